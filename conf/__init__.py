@@ -1,0 +1,1 @@
+"""Config groups. Hydra needs this file to find them inside an installed package."""

@@ -1,0 +1,1 @@
+"""Scoring scenarios on years that they were not fitted on."""

@@ -1,0 +1,1 @@
+"""From observations to deaths and exposures by single age and year."""

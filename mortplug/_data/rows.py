@@ -1,0 +1,98 @@
+"""Observations as the engine holds them: checked, in columns, with countries as codes."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mortplug._data.countries import Countries
+from mortplug._data.observations import MEASURES, OPEN, UNKNOWN, Observations
+from mortplug._errors import InputError
+from mortplug._plugins.chosen import Chosen
+from mortplug._types import SEX_NAMES
+
+_LABELS = ("country", "sex", "measure")
+_WHOLE = ("year", "week", "age_from", "age_to", "line")
+OLDEST = 130
+
+
+class Rows:
+    """One block of observations, and the file or plugin that it came from.
+
+    `frame` has the columns of `Observations`; country, sex and measure are categories.
+    """
+
+    def __init__(self, block: Observations, origin: str, maker: Chosen[Any]) -> None:
+        maker.expect(isinstance(block, Observations), "return Observations")
+        self.source, self.series = block.source, block.series
+        self.credit, self.caveat = block.credit, block.caveat
+        self.origin = f"{origin}, sheet {block.sheet!r}" if block.sheet else origin
+        with maker.running():
+            self.frame = _frame(block)
+        for column, known in (("sex", SEX_NAMES), ("measure", MEASURES)):
+            wrong = set(self.frame[column].cat.categories) - set(known)
+            maker.expect(not wrong, f"give each {column} as one of {', '.join(known)}, not {wrong}")
+        self._check_values()
+
+    def where(self, line: int) -> str:
+        return f"{self.origin}, line {line}" if line else self.origin
+
+    def with_codes(self, countries: Countries) -> pd.DataFrame:
+        """The frame, with each country under its code."""
+        labels = self.frame["country"].cat
+        which, codes = pd.factorize(labels.categories.map(countries.code))
+        return self.frame.assign(country=pd.Categorical.from_codes(which[labels.codes], codes))
+
+    def _check_values(self) -> None:
+        rows = self.frame
+        first, last = rows["age_from"], rows["age_to"]
+        ages = first.between(0, OLDEST) & (last.between(first, OLDEST) | (last == OPEN))
+        for sound, fault in (
+            (np.isfinite(rows["value"]), "the count is not a finite number"),
+            (rows["value"] >= 0, "the count is negative"),
+            (rows["value"] < 1e15, "the count is larger than any population"),
+            (rows["year"].between(1600, 2200), "the year is not between 1600 and 2200"),
+            (rows["week"].between(UNKNOWN, 53), "the week is not between 1 and 53"),
+            (ages | ((first == UNKNOWN) & (last == UNKNOWN)), f"the age is not in 0-{OLDEST}"),
+        ):
+            if not sound.all():
+                row = rows[~sound].iloc[0]
+                raise InputError(
+                    f"{self.where(row['line'])}: {fault} ({describe(row)}: {row['value']:g}). "
+                    "Correct the value, or download the file again."
+                )
+
+
+def describe(row: "pd.Series[Any]") -> str:
+    """Which cell a row is about, in words."""
+    week = f" week {row['week']}" if row["week"] > 0 else ""
+    return (
+        f"{row['measure']} of {row['country']}, {SEX_NAMES[row['sex']]}, "
+        f"age {age_label(row['age_from'], row['age_to'])}, {row['year']}{week}"
+    )
+
+
+def age_label(first: int, last: int) -> str:
+    if first == UNKNOWN:
+        return "unknown"
+    return f"{first}+" if last == OPEN else f"{first}" if first == last else f"{first}-{last}"
+
+
+def _frame(block: Observations) -> pd.DataFrame:
+    value = np.atleast_1d(np.asarray(block.value, dtype=float))
+    columns: dict[str, Any] = {name: _categories(getattr(block, name), len(value)) for name in _LABELS}
+    for name in _WHOLE:
+        given = np.asarray(getattr(block, name))
+        if (given != (whole := given.astype(np.int32))).any():
+            raise ValueError(f"{name} must hold whole numbers")
+        columns[name] = np.broadcast_to(whole, value.shape)
+    forecast = np.broadcast_to(np.asarray(block.forecast, dtype=bool), value.shape)
+    return pd.DataFrame({**columns, "forecast": forecast, "value": value})
+
+
+def _categories(labels: str | Iterable[str], size: int) -> pd.Categorical:
+    which, names = pd.factorize(np.atleast_1d(np.asarray(labels, dtype=object)))
+    if (which < 0).any():
+        raise ValueError("a country, sex or measure is missing")
+    return pd.Categorical.from_codes(np.broadcast_to(which, size), pd.Index(names).astype(str))

@@ -1,0 +1,1 @@
+"""From deaths and exposures to period effects and their dynamics."""

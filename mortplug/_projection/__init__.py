@@ -1,0 +1,1 @@
+"""From a calibrated model to life tables, life expectancies and annuities."""

@@ -1,0 +1,1 @@
+"""Pages, figures, workbooks and terminal tables, drawn from run folders alone."""

@@ -1,0 +1,28 @@
+"""Pieces of messages."""
+
+import difflib
+from collections.abc import Iterable
+from itertools import groupby
+from typing import SupportsInt
+
+
+def spans(numbers: Iterable[SupportsInt]) -> str:
+    """Write whole numbers as ranges.
+
+    >>> spans([1990, 1988, 1989, 1995])
+    '1988-1990, 1995'
+    """
+    ordered = enumerate(sorted({int(number) for number in numbers}))
+    runs = [[n for _, n in run] for _, run in groupby(ordered, lambda pair: pair[1] - pair[0])]
+    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs)
+
+
+def choices(wrong: str, known: Iterable[str]) -> str:
+    """List the known names, the likeliest meant one first.
+
+    >>> choices("lilee", ["li_lee", "cbd"])
+    'Did you mean li_lee? Known: cbd, li_lee.'
+    """
+    names = sorted(known)
+    guess = "".join(f"Did you mean {name}? " for name in difflib.get_close_matches(wrong, names, 1))
+    return f"{guess}Known: {', '.join(names) or 'none'}."

@@ -1,0 +1,1 @@
+"""The built-in plugins. mortplug imports every public module below this package."""

@@ -1,0 +1,1 @@
+"""Closures: forces of mortality above the last fitted age."""

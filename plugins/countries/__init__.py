@@ -1,0 +1,1 @@
+"""Countries: codes, names, parts and predecessors."""

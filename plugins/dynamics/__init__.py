@@ -1,0 +1,1 @@
+"""Dynamics: how do period effects move on?"""

@@ -1,0 +1,1 @@
+"""Models: period effects from data, and forces of mortality from period effects."""

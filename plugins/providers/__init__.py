@@ -1,0 +1,1 @@
+"""Providers: where can the files be downloaded?"""

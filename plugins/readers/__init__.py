@@ -1,0 +1,1 @@
+"""Readers: what does this file hold?"""

@@ -1,0 +1,1 @@
+"""Ungrouping: single ages from age buckets."""

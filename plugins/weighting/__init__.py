@@ -1,0 +1,1 @@
+"""Weighting: how far is each year trusted?"""
