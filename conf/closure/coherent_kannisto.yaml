@@ -1,0 +1,2 @@
+name: coherent_kannisto
+span: 11

@@ -1,0 +1,2 @@
+name: denuit_goderniaux
+first_age: 75

@@ -1,0 +1,2 @@
+name: kannisto
+span: 11

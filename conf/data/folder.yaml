@@ -1,0 +1,3 @@
+name: folder
+path: null
+files: []

@@ -1,0 +1,5 @@
+name: rwd_ar
+max_phi: null
+order: 1
+intercept: true
+series: {}

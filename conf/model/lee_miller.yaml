@@ -1,0 +1,1 @@
+name: lee_miller

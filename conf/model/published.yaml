@@ -1,0 +1,2 @@
+name: published
+path: null

@@ -1,0 +1,2 @@
+# The fictional countries of data=demo.
+countries: [ARCADIA, BOREALIA, CALDERA, DUNMARK]

@@ -1,0 +1,3 @@
+name: paper
+forecast_from: {}
+share_at_90: {M: 0.2, F: 0.145}

@@ -1,0 +1,2 @@
+name: pclm
+smoothing: null

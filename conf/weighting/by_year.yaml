@@ -1,0 +1,2 @@
+name: by_year
+weights: {}

@@ -1,0 +1,2 @@
+name: exclude
+years: [2020, 2021]

@@ -1,0 +1,4 @@
+# An excess that lingers.
+defaults: [overlay, _self_]
+
+half_life: 5

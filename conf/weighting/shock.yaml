@@ -1,0 +1,3 @@
+name: shock
+years: [2020]
+weight: 1

@@ -1,0 +1,167 @@
+"""Hydra's side of a config. No other module composes one or sees Hydra's internals.
+
+`hydra.main` would own the process, and `hydra.initialize` a global that the caller may be using.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, cast
+
+import yaml
+from hydra import version
+from hydra._internal.callbacks import Callbacks
+from hydra._internal.config_loader_impl import ConfigLoaderImpl
+from hydra._internal.core_plugins.basic_sweeper import BasicSweeper
+from hydra._internal.utils import create_config_search_path
+from hydra.core.config_store import ConfigStore
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.plugins import Plugins
+from hydra.core.utils import JobRuntime, setup_globals
+from hydra.errors import HydraException
+from hydra.types import HydraContext, RunMode, TaskFunction
+from omegaconf import DictConfig, OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from mortplug._config.options import build
+from mortplug._config.overrides import quote, rewrite
+from mortplug._config.settings import Pool
+from mortplug._errors import InputError
+from mortplug._plugins.registry import GROUPS, Registry, registry
+from mortplug._wording import choices
+
+_ALL_GROUPS = (*GROUPS, "pool", "experiment")
+
+
+class Composed:
+    """A config with its overrides: one run, or the template of a sweep."""
+
+    def __init__(
+        self, overrides: Sequence[str], plugins: Registry, config_dirs: Sequence[Path] = ()
+    ) -> None:
+        self._loader = _loader(plugins, config_dirs)
+        self._overrides = [rewrite(override, _ALL_GROUPS) for override in overrides]
+        with _as_input_errors():
+            self._parsed = OverridesParser.create(self._loader).parse_overrides(self._overrides)
+            self._check_choices(plugins)
+            self._config = self._loader.load_configuration(
+                "config", self._overrides, RunMode.MULTIRUN, from_shell=False
+            )
+
+    @property
+    def asks_for_sweep(self) -> bool:
+        """Whether the config itself, such as an experiment, is a sweep."""
+        return bool(self._config.hydra.mode == RunMode.MULTIRUN)
+
+    @property
+    def is_serial(self) -> bool:
+        return bool(self._config.hydra.launcher._target_.endswith(".BasicLauncher"))
+
+    def single(self) -> dict[str, Any]:
+        """The values of the one run that this config stands for."""
+        for override in self._parsed:
+            if override.is_sweep_override():
+                raise InputError(
+                    f"{override.input_line.lstrip('+')} has several values. To sweep over them, "
+                    "run mortplug -m. For a list, put them in [brackets]."
+                )
+        return values(self._config)
+
+    def output(self) -> object:
+        """The `output` keys, which hold for a sweep as a whole."""
+        with _as_input_errors():
+            return OmegaConf.to_container(self._config, resolve=False)["output"]  # type: ignore[index, call-overload]
+
+    def folder(self, *, sweep: bool) -> Path:
+        with _as_input_errors():
+            return Path(str(self._config.hydra["sweep" if sweep else "run"].dir)).expanduser()
+
+    def jobs(self) -> list[list[str]]:
+        """The overrides of each job of the sweep. What the user typed beats an experiment."""
+        preset = self._config.hydra.sweeper.get("params") or {}
+        lines = [rewrite(f"{key}={value}", _ALL_GROUPS) for key, value in preset.items()]
+        with _as_input_errors():
+            parsed = OverridesParser.create(self._loader).parse_overrides(lines) + self._parsed
+            task = [override for override in parsed if not override.is_hydra_override()]
+            return [job for batch in BasicSweeper.split_arguments(task, None) for job in batch]
+
+    def launch(self, task: TaskFunction, jobs: list[list[str]], folder: Path) -> None:
+        """Have the chosen Hydra launcher call `task` with each job's config."""
+        hydra = self._config.hydra
+        hydra.sweep.dir = str(folder)
+        hydra.overrides.hydra.append(f"hydra.sweep.dir={quote(str(folder))}")
+        callbacks = Callbacks(self._config)
+        with _as_input_errors():
+            launcher = Plugins.instance().instantiate_launcher(
+                HydraContext(self._loader, callbacks), task, self._config
+            )
+        callbacks.on_multirun_start(config=self._config, config_name="config")
+        with _as_input_errors():
+            for job in launcher.launch(jobs, initial_job_idx=0):
+                _ = job.return_value  # raises what the job raised
+        callbacks.on_multirun_end(config=self._config, config_name="config")
+
+    def _check_choices(self, plugins: Registry) -> None:
+        """Refuse an unknown choice before any job starts, and say more than Hydra would."""
+        for override in self._parsed:
+            group = override.key_or_group
+            if override.is_delete() or group not in (*_ALL_GROUPS, "hydra/launcher"):
+                continue
+            known = self._loader.get_group_options(group)
+            swept = override.is_sweep_override()
+            for name in override.sweep_iterator() if swept else [override.value()]:
+                if name in known or (name is None and group == "experiment"):
+                    continue
+                advice = plugins.broken
+                if group == "hydra/launcher":
+                    advice = ["The extras [joblib] and [submitit] install more."]
+                message = f"Unknown {group} {name!r}. {choices(str(name), known)}"
+                raise InputError(" ".join([message, *advice]))
+
+
+def values(config: DictConfig) -> dict[str, Any]:
+    """A config as plain values, less Hydra's own keys."""
+    with _as_input_errors():
+        keys = (key for key in config if key != "hydra")
+        return {str(key): _resolved(config[key]) for key in keys}
+
+
+def pool_countries(name: str) -> list[str]:
+    """The countries of a named pool."""
+    config = Composed([f"pool={name}"], registry()).single()
+    return list(build(Pool, config["pool"], "pool").countries)
+
+
+def _resolved(node: Any) -> Any:
+    if OmegaConf.is_config(node):
+        return OmegaConf.to_container(node, resolve=True, throw_on_missing=True)
+    return node
+
+
+def _loader(plugins: Registry, config_dirs: Sequence[Path]) -> ConfigLoaderImpl:
+    setup_globals()
+    if not isinstance(version.getbase(), version.Version):
+        version.setbase("1.3")
+    if "name" not in JobRuntime().conf:
+        JobRuntime().set("name", "mortplug")
+    search_path = create_config_search_path("pkg://mortplug_conf")
+    for folder in (*config_dirs, *plugins.config_folders()):
+        if not folder.is_dir():
+            raise InputError(f"The config folder {folder} does not exist.")
+        search_path.prepend("plugins", f"file://{folder.resolve()}", anchor="schema")
+    # A plugin needs no YAML file of its own: one that only gives its name stands in.
+    for group in GROUPS:
+        for entry in plugins.entries(group):
+            ConfigStore.instance().store(entry.name, {"name": entry.name}, group)
+    return ConfigLoaderImpl(search_path)
+
+
+@contextmanager
+def _as_input_errors() -> Iterator[None]:
+    try:
+        yield
+    except (HydraException, OmegaConfBaseException, yaml.YAMLError) as error:
+        reason = str(error) or str(cast(Exception, error.__cause__))
+        for boilerplate in ("\nSee https://hydra.cc", "\nConfig search path", "\n    full_key"):
+            reason = reason.partition(boilerplate)[0]
+        raise InputError(f"The config cannot be read: {reason.strip()}") from None
