@@ -9,7 +9,7 @@ from mortplug._data.countries import Country, read_countries
 from mortplug._data.interface import Buckets, Panel, Population, Ungrouping
 from mortplug._data.observations import OPEN, UNKNOWN, Observations
 from mortplug._errors import InputError, UnstableFitError
-from mortplug._fetch.interface import Provider
+from mortplug._fetch.interface import Client, Provider
 from mortplug._files.file import File, Hints
 from mortplug._files.interface import DataSource, Files, Reader
 from mortplug._fit.interface import (
@@ -40,6 +40,7 @@ __all__ = [
     "UNKNOWN",
     "Buckets",
     "Calibration",
+    "Client",
     "Closure",
     "Country",
     "DataSource",

@@ -1,0 +1,92 @@
+"""Download every file that some countries have at some providers."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import closing
+from pathlib import Path
+
+from mortplug._data.countries import Countries
+from mortplug._errors import InputError
+from mortplug._fetch.folder import RECORD, Folder
+from mortplug._fetch.interface import Provider
+from mortplug._fetch.logins import Logins
+from mortplug._fetch.progress import say
+from mortplug._fetch.retry import DownloadError
+from mortplug._fetch.site import Site, address, is_loopback
+from mortplug._fetch.visit import LoginFailedError, NoLoginError, Visit
+from mortplug._notes import warn
+from mortplug._plugins.chosen import Chosen
+
+#: After so many failed files in a row a provider counts as down, and is not waited for further.
+MAX_FAILURES_IN_A_ROW = 5
+
+
+class Download:
+    """One `mortplug fetch`. It keeps the names of the files saved, and why the others failed."""
+
+    def __init__(self, folder: Path, countries: Countries, codes: Sequence[str]) -> None:
+        self.saved: list[str] = []
+        self.failures: dict[str, str] = {}
+        self._folder, self._countries, self._codes = Folder(folder), countries, codes
+        self._logins = Logins()
+
+    def run(self, providers: Sequence[Chosen[Provider]], *, optional: bool) -> None:
+        """An `optional` provider is skipped if it asks for a login that the user does not give."""
+        homes = {chosen.name: address(chosen.name, chosen.plugin.url) for chosen in providers}
+        # Prompts and refused logins come first, while the user is still watching.
+        for chosen in sorted(providers, key=lambda chosen: chosen.plugin.public):
+            try:
+                with closing(Site(homes[chosen.name])) as site, chosen.running():
+                    self._get_all(chosen, site)
+            except NoLoginError as error:
+                if not optional:
+                    raise InputError(f"Cannot fetch from {chosen.name}: {error}") from None
+                warn(f"Skipped {chosen.name}: {error}")
+        self._warn_of_imitations()
+
+    def _get_all(self, chosen: Chosen[Provider], site: Site) -> None:
+        visit, files, in_a_row = Visit(chosen.plugin, site, self._logins), self._files(chosen), 0
+        for number, (name, path) in enumerate(files.items(), 1):
+            if in_a_row >= MAX_FAILURES_IN_A_ROW:
+                self.failures[name] = f"not tried, as {chosen.name} kept failing"
+                continue
+            try:
+                news = self._keep(chosen.name, name, visit.content(name, path), site.url(path))
+                in_a_row = 0
+            except DownloadError as error:
+                news = self.failures[name] = str(error)
+                in_a_row += MAX_FAILURES_IN_A_ROW if isinstance(error, LoginFailedError) else 1
+            say(f"{chosen.name} {number}/{len(files)} {name}: {news}")
+
+    def _files(self, chosen: Chosen[Provider]) -> Mapping[str, str]:
+        files: dict[str, str] = {}
+        for code in self._codes:
+            family = (self._countries[member].codes for member in self._countries.family([code]))
+            theirs = [codes[chosen.name] for codes in family if chosen.name in codes]
+            if not theirs:
+                warn(f"{chosen.name} does not cover {code}.")
+            for their_code in theirs:
+                files |= chosen.plugin.files(their_code)
+        for name, path in files.items():
+            plain = name == Path(name).name and name[:1] not in ("", ".") and name != RECORD
+            chosen.expect(plain, f"give a plain file name of its own, not {name!r}")
+            chosen.expect(path.startswith("/"), f"give a path that starts with /, not {path!r}")
+        return files
+
+    def _keep(self, provider: str, name: str, content: bytes | None, url: str) -> str:
+        if content is None:
+            kept = " The earlier file is kept." if (self._folder.path / name).exists() else ""
+            warn(f"{provider} has no data for {name}.{kept}")
+            return "no data"
+        self._folder.save(name, content, url)
+        self.saved.append(name)
+        return f"{len(content) / 1000:,.0f} kB"
+
+    def _warn_of_imitations(self) -> None:
+        """Files from a trial with made-up data would outrank real ones from a lesser provider."""
+        urls = self._folder.urls()
+        local = [name for name, url in urls.items() if is_loopback(url)]
+        if 0 < len(local) < len(urls):
+            warn(
+                f"{self._folder.path} mixes downloads with files from a server on this machine. "
+                f"If these hold made-up data, delete them before a run: {', '.join(local)}."
+            )
