@@ -12,6 +12,7 @@ from mortplug._errors import InputError, UnstableFitError
 from mortplug._fetch.interface import Client, Provider
 from mortplug._files.file import File, Hints
 from mortplug._files.interface import DataSource, Files, Reader
+from mortplug._files.sheet import Sheet
 from mortplug._fit.interface import (
     Calibration,
     Dynamics,
@@ -63,6 +64,7 @@ __all__ = [
     "Process",
     "Provider",
     "Reader",
+    "Sheet",
     "Stored",
     "StoredModel",
     "TimeSeries",

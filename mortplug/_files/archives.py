@@ -1,0 +1,97 @@
+"""The files inside gzip and zip archives, one at a time and in memory only."""
+
+import gzip
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+from mortplug._errors import InputError
+from mortplug._files import limits
+from mortplug._files.file import File
+from mortplug._files.folders import is_clutter
+from mortplug._files.workbook import is_workbook
+from mortplug._notes import warn
+
+
+def unpack(file: File) -> Iterator[File]:
+    """The file itself if it is no archive. A member of a zip is named as if the zip were a folder."""
+    return _Unpacking(file.name).files(file, 0)
+
+
+class _Unpacking:
+    """One archive being unpacked, with a count of all that has come out of it."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+        self._bytes = self._members = 0
+
+    def files(self, file: File, depth: int) -> Iterator[File]:
+        if file.content.startswith(b"\x1f\x8b"):
+            members = self._gunzip(file)
+        elif file.content.startswith((b"PK\3\4", b"PK\5\6")):
+            if is_workbook(file.name, file.content):
+                yield file
+                return
+            members = self._unzip(file)
+        else:
+            yield file
+            return
+        limits.hold(self._name, depth + 1, limits.ARCHIVE_DEPTH, "archives within archives")
+        for member in members:
+            yield from self.files(member, depth + 1)
+
+    def _gunzip(self, file: File) -> Iterator[File]:
+        content = io.BytesIO()
+        with _blaming(file), gzip.open(io.BytesIO(file.content)) as stream:
+            while block := stream.read(1 << 22):
+                content.write(block)
+                limits.hold(file.name, content.tell(), limits.FILE_BYTES, "bytes once unpacked")
+        self._count(content.tell(), 0)
+        yield replace(file, content=content.getvalue())
+
+    def _unzip(self, file: File) -> Iterator[File]:
+        with _blaming(file):
+            archive = zipfile.ZipFile(io.BytesIO(file.content))
+        if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
+            warn(f"{file.name} was left out: it is a document, but no xlsx, xls or ods workbook.")
+            return
+        members = [member for member in archive.infolist() if _may_hold_data(member.filename)]
+        if not members:
+            raise InputError(f"{file.name} is an empty archive. Download it again, or remove it.")
+        self._count(sum(member.file_size for member in members), len(members))
+        for member in members:
+            name = f"{file.name}/{member.filename}"
+            limits.hold(name, member.file_size, limits.FILE_BYTES, "bytes once unpacked")
+        for member in sorted(members, key=lambda member: member.filename):
+            # Reading no more than the stated size guards against a header that understates it.
+            with _blaming(file), archive.open(member) as stream:
+                content = stream.read(member.file_size + 1)
+            path = member.filename.replace("\\", "/")
+            yield replace(file, name=f"{file.name}/{path}", content=content)
+
+    def _count(self, size: int, members: int) -> None:
+        self._bytes += size
+        self._members += members
+        limits.hold(self._name, self._bytes, limits.ARCHIVE_BYTES, "bytes once unpacked")
+        limits.hold(self._name, self._members, limits.ARCHIVE_MEMBERS, "files in an archive")
+
+
+def _may_hold_data(path: str) -> bool:
+    parts = re.split(r"[/\\]", path)
+    return bool(parts[-1]) and not any(map(is_clutter, parts))
+
+
+@contextmanager
+def _blaming(file: File) -> Iterator[None]:
+    try:
+        yield
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # each compression method has errors of its own
+        raise InputError(
+            f"{file.name} is damaged, cut short or locked with a password ({error}). "
+            "Download or save it again."
+        ) from None

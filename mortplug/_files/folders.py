@@ -1,0 +1,40 @@
+"""Which files of a folder may hold data."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from mortplug._errors import InputError
+from mortplug._files import limits
+from mortplug._notes import warn
+
+
+def is_clutter(name: str) -> bool:
+    """Whether a file or folder is one that systems and programs leave beside data."""
+    hidden = name.startswith((".", "~$")) and name not in (".", "..")
+    return hidden or name in ("__MACOSX", "downloads.json", "Thumbs.db", "desktop.ini")
+
+
+def walk(folder: Path, visited: set[Path], depth: int = 0) -> Iterator[Path]:
+    """The files in and under a folder, in order. `visited` keeps links from leading in circles."""
+    if folder.resolve() in visited:
+        return
+    visited.add(folder.resolve())
+    limits.hold(str(folder), depth, limits.FOLDER_DEPTH, "folders within folders")
+    for entry in sorted(folder.iterdir()):
+        if is_clutter(entry.name):
+            continue
+        if entry.is_file():
+            yield entry
+        elif not entry.is_dir():
+            warn(f"{entry} was left out: it is a broken link, or not an ordinary file.")
+        elif (entry / "run.json").exists():
+            warn(f"{entry} was left out: it holds the results of a run.")
+        else:
+            yield from walk(entry, visited, depth + 1)
+
+
+def content_of(path: Path) -> bytes:
+    if not path.is_file():
+        raise InputError(f"{path} is not an ordinary file or a folder. Save the data to a file.")
+    limits.hold(str(path), path.stat().st_size, limits.FILE_BYTES, "bytes in a file")
+    return path.read_bytes()

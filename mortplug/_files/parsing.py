@@ -1,0 +1,134 @@
+"""One unpacked file: find its reader, read it, and check what comes back."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mortplug._data.observations import Observations
+from mortplug._data.rows import Rows
+from mortplug._errors import InputError
+from mortplug._files.file import File
+from mortplug._files.interface import Reader
+from mortplug._files.workbook import is_workbook
+from mortplug._notes import collect_warnings, warn
+from mortplug._plugins.chosen import Chosen
+from mortplug._wording import choices
+
+_WEB_PAGE = re.compile(
+    r"\s*(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)?<(!doctype html|html|head|body|form)\b", re.I | re.S
+)
+_PASSWORD = re.compile(rb"""(type|name)\s*=\s*["']?password""", re.I)
+
+
+@dataclass(frozen=True)
+class Parsed:
+    """What a file holds: each block that has rows, with those rows checked."""
+
+    name: str
+    format: str
+    blocks: dict[Observations, Rows]
+
+
+def parse(file: File, readers: Sequence[Chosen[Reader]]) -> Parsed | None:
+    """What the file holds, or None if no reader recognises the file."""
+    _refuse_web_page(file)
+    reader = _named(file, readers) if file.hints.format else _recognising(file, readers)
+    if reader is None:
+        _refuse_broken_container(file)
+        return None
+    notes: list[str] = []
+    try:
+        with collect_warnings() as notes, reader.running() as plugin:
+            blocks = list(plugin.read(file))
+    finally:
+        for note in notes:
+            warn(note)
+    checked = [(block, Rows(block, file.name, reader)) for block in blocks]
+    filled = {block: rows for block, rows in checked if len(rows.frame)}
+    if not filled and not notes:
+        warn(f"{file.name} was read as {reader.name}, but holds no counts by age.")
+    if changes := _changes_by_hints(file, list(filled.values())):
+        blocks = [replace(block, **changes) for block in filled]  # type: ignore[arg-type]
+        filled = {block: Rows(block, file.name, reader) for block in blocks}
+    return Parsed(file.name, reader.name, filled)
+
+
+def _refuse_web_page(file: File) -> None:
+    if not _WEB_PAGE.match(file.head):
+        return
+    if _PASSWORD.search(file.content):
+        raise InputError(
+            f"{file.name} is an HTML login page, saved in place of the data. "
+            "Log in, then download the file again."
+        )
+    if file.name.lower().endswith((".txt", ".csv", ".tsv", ".json", ".zip", ".gz", ".xlsx")):
+        raise InputError(
+            f"{file.name} is an HTML page, such as a login or error page, saved in place of the "
+            "data. Download the file again."
+        )
+
+
+def _refuse_broken_container(file: File) -> None:
+    """Sound archives are unpacked by now, so this one is empty or has lost its first bytes."""
+    name = file.name.lower()
+    if name.endswith(".gz"):
+        broken = len(file.content) < 2
+    else:
+        containers = (".zip", ".xlsx", ".xlsm", ".xls", ".ods")
+        broken = name.endswith(containers) and not is_workbook(file.name, file.content)
+    if broken:
+        raise InputError(f"{file.name} is empty, damaged or cut short. Download or save it again.")
+
+
+def _named(file: File, readers: Sequence[Chosen[Reader]]) -> Chosen[Reader]:
+    by_name, wanted = {reader.name: reader for reader in readers}, str(file.hints.format)
+    if wanted not in by_name:
+        raise InputError(f"{file.name}: unknown format {wanted!r}. {choices(wanted, by_name)}")
+    return by_name[wanted]
+
+
+def _recognising(file: File, readers: Sequence[Chosen[Reader]]) -> Chosen[Reader] | None:
+    _ = file.first_rows  # a damaged workbook fails here, so that no reader is blamed for it
+    for fallback in (False, True):
+        claims = [r for r in readers if r.plugin.fallback == fallback and _recognises(r, file)]
+        if len(claims) > 1:
+            raise InputError(
+                f"{file.name} is claimed by the {' and the '.join(c.label for c in claims)}. Give "
+                f"its format, as in data.files=[{{path: FILE, format: {claims[0].name}}}]."
+            )
+        if claims:
+            return claims[0]
+    return None
+
+
+def _recognises(reader: Chosen[Reader], file: File) -> bool:
+    try:
+        return bool(reader.plugin.recognises(file))
+    except Exception as error:
+        warn(
+            f"The {reader.label} failed to look at {file.name}, and was passed over: "
+            f"{type(error).__name__}: {error}"
+        )
+        return False
+
+
+def _changes_by_hints(file: File, blocks: list[Rows]) -> dict[str, str]:
+    """A hint may rename the source or a file's one country, but not contradict the file."""
+    changes = {"source": file.hints.source} if file.hints.source else {}
+    for key in ("country", "sex", "year", "measure"):
+        if (hint := getattr(file.hints, key)) is None:
+            continue
+        found = sorted({value for rows in blocks for value in np.unique(rows.frame[key]).tolist()})
+        if found in ([], [hint]):
+            continue
+        if key != "country" or len(found) > 1:
+            other = next(value for value in found if value != hint)
+            raise InputError(
+                f"{file.name} has rows whose {key} is {other}, but the hint says that all have "
+                f"{key}: {hint}. Hints are for what a file does not say: take this one away."
+            )
+        warn(f"{file.name} says that it is about {found[0]}, and is read as {hint} as hinted.")
+        changes[key] = hint
+    return changes

@@ -1,0 +1,121 @@
+"""The files that one run reads."""
+
+import hashlib
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+
+from mortplug._data.observations import Observations
+from mortplug._data.rows import Rows
+from mortplug._errors import InputError
+from mortplug._files import archives, folders
+from mortplug._files.file import File, Hints
+from mortplug._files.interface import Reader
+from mortplug._files.parsing import Parsed, parse
+from mortplug._memo import Memo
+from mortplug._notes import warn
+from mortplug._plugins.chosen import Chosen
+
+# A sweep meets its files in the same order each time, so the memo helps only if all of them fit.
+_PARSED: Memo[Parsed | None] = Memo(1024)
+
+
+class Reading:
+    """Reads files, archives and folders, each once.
+
+    Attributes:
+        inputs: The SHA-256 of each file that gave rows, by its path. An archive is one file.
+        parsed: What each unpacked file gave, if it gave rows.
+    """
+
+    def __init__(self, readers: Sequence[Chosen[Reader]]) -> None:
+        self.inputs: dict[str, str] = {}
+        self.parsed: list[Parsed] = []
+        self._readers = tuple(readers)
+        self._visited: set[Path] = set()
+        self._hints_by_digest: dict[str, list[Hints]] = {}
+        self._blocks: dict[Observations, Rows] = {}
+
+    def read(self, path: str | PathLike[str], hints: Hints | None = None) -> list[Observations]:
+        """Read a file, an archive or a whole folder. A file is read once, on its first mention."""
+        hints = hints or Hints()
+        try:
+            start = _existing(path)
+            if not start.is_dir():
+                return self._read_path(start, hints, named=True)
+            files = folders.walk(start, self._visited)
+            return [block for file in files for block in self._read_path(file, hints, named=False)]
+        except OSError as error:
+            raise InputError(
+                f"{error.filename or path} cannot be read: {error.strerror}. "
+                "Check the path and its permissions."
+            ) from None
+
+    def read_file(self, file: File) -> list[Observations]:
+        """Read content that is already in memory."""
+        return self._read_packed(file, named=True)
+
+    def rows(self, block: Observations) -> Rows | None:
+        """The checked rows of a block, if it was read here."""
+        return self._blocks.get(block) if isinstance(block, Observations) else None
+
+    def _read_path(self, path: Path, hints: Hints, *, named: bool) -> list[Observations]:
+        if path.resolve() in self._visited:
+            return []
+        self._visited.add(path.resolve())
+        return self._read_packed(File(str(path), folders.content_of(path), hints), named=named)
+
+    def _read_packed(self, packed: File, *, named: bool) -> list[Observations]:
+        digest = _digest(packed)
+        blocks = []
+        for file in archives.unpack(packed):
+            own = digest if file is packed else _digest(file)
+            blocks += self._read_unpacked(file, own, named=named and file.name == packed.name)
+        if blocks:
+            self.inputs[packed.name] = digest
+        return blocks
+
+    def _read_unpacked(self, file: File, digest: str, *, named: bool) -> list[Observations]:
+        # A copy counts again only under hints of its own, such as the other sex.
+        earlier = self._hints_by_digest.setdefault(digest, [])
+        if earlier and file.hints in (*earlier, Hints()):
+            return []
+        key = (digest, file.name, file.hints, self._readers)
+        parsed = _PARSED.get(key, lambda: parse(file, self._readers))
+        if parsed is None:
+            self._report_unrecognised(file, named=named)
+            return []
+        if parsed.blocks:
+            earlier.append(file.hints)
+            self.parsed.append(parsed)
+            self._blocks |= parsed.blocks
+        return list(parsed.blocks)
+
+    def _report_unrecognised(self, file: File, *, named: bool) -> None:
+        if not file.content.strip():
+            fault = "it is empty. Download or save it again."
+        else:
+            formats = ", ".join(reader.name for reader in self._readers)
+            fault = (
+                f"no reader recognises it ({formats}). If it is a table of counts, name its "
+                "columns, as in data.files=[{path: FILE, columns: {age: NAME, deaths: NAME}}]."
+            )
+        if named:
+            raise InputError(f"{file.name} cannot be read: {fault}")
+        warn(f"{file.name} was left out: {fault}")
+
+
+def _existing(path: str | PathLike[str]) -> Path:
+    try:
+        found = Path(path).expanduser()
+    except RuntimeError:  # ~name is nobody's home, so it is a name like any other
+        found = Path(path)
+    if not found.exists():
+        raise InputError(
+            f"{found} does not exist. Check the path (the working folder is {Path.cwd()})."
+        )
+    return found
+
+
+def _digest(file: File) -> str:
+    return hashlib.sha256(file.content).hexdigest()

@@ -1,0 +1,130 @@
+"""The rows under a header: data are kept, notes are left out, and broken rows are refused."""
+
+import re
+from collections.abc import Mapping, Sequence
+from itertools import compress
+from operator import itemgetter
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mortplug.plugin import Floats, InputError, Sheet, warn
+
+from ._column import Column, Parser
+
+_NOTE = re.compile(
+    r"[#*]|(sources?|bron(nen)?|quellen?|notes?|noot|opmerking|remarque|hinweis|anmerkung)\s*:",
+    re.IGNORECASE,
+)
+_NUMBER = re.compile(r"[-+]?[0-9][0-9.,' ]*")
+_OTHER_DELIMITER = re.compile(r"[0-9][,;\t|].*[,;\t|][0-9]")
+
+
+class Body:
+    """The data rows of a table.
+
+    Args:
+        header: The index of the header among the rows of the sheet.
+        keys: Columns that tell data from notes, each with the parser of its labels.
+        values: The columns that hold numbers.
+        needed: Any other columns that each row must have.
+    """
+
+    def __init__(
+        self,
+        sheet: Sheet,
+        header: int,
+        keys: Mapping[int, Parser],
+        values: Sequence[int],
+        needed: Sequence[int] = (),
+    ) -> None:
+        self.sheet = sheet
+        self._header, self._keys, self._values = sheet.rows[header], keys, values
+        self._reach = 1 + max(*keys, *values, *needed)
+        rows, lines = sheet.rows[header + 1 :], np.array(sheet.lines[header + 1 :], np.int32)
+        is_data = self._plainly_data(rows)
+        plain = np.flatnonzero(is_data)
+        for i in np.flatnonzero(~is_data).tolist():
+            row = rows[i]
+            if not any(row) or row == self._header:
+                continue
+            last = sheet.unfinished and i == len(rows) - 1
+            if self._is_data(row) or (last and i and self._is_start_of(row, rows[i - 1])):
+                self._check_length(row, lines[i], last=last)
+                is_data[i] = True
+            elif len(plain) and plain[0] < i < plain[-1] and not row[0].startswith("#"):
+                text = " ".join(filter(None, row))[:60]
+                warn(f"{sheet.where(lines[i])}: {text!r} was taken for a note, and left out.")
+        self.rows: list[list[str]] = list(compress(rows, is_data.tolist()))
+        self.lines = lines[is_data]
+        self._doubt_last_number()
+
+    def keep(self, wanted: Sequence[bool]) -> None:
+        self.rows, self.lines = (
+            list(compress(self.rows, wanted)),
+            self.lines[np.array(wanted, bool)],
+        )
+
+    def column(self, index: int) -> Column:
+        return Column.of(self.sheet, list(map(itemgetter(index), self.rows)), self.lines)
+
+    def numbers(self, columns: Sequence[int]) -> Floats:
+        """The values by column and row, with NaN where a cell has none."""
+        cells: list[str] = []
+        for index in columns:
+            cells += map(itemgetter(index), self.rows)
+        values = self.sheet.numbers(cells, np.tile(self.lines, len(columns)))
+        return values.reshape(len(columns), len(self.rows))
+
+    def _plainly_data(self, rows: list[list[str]]) -> NDArray[np.bool_]:
+        """A quick first sift: rows as long as the header whose first key is readable."""
+        (index, parse), width = next(iter(self._keys.items())), len(self._header)
+        cells = [row[index] if len(row) == width else "" for row in rows]
+        readable = {cell for cell in set(cells) if cell and parse(cell) is not None}
+        return np.fromiter(map(readable.__contains__, cells), bool, len(cells))
+
+    def _is_data(self, row: list[str]) -> bool:
+        """One sign of data is enough, so that a row with a fault is refused and not skipped."""
+        if _NOTE.match(next(filter(None, row))) and not (
+            row[0].startswith("#") and row[0].isupper()
+        ):
+            return False
+        cells = dict(enumerate(row))
+        return (
+            any(cells.get(i) and parse(row[i]) is not None for i, parse in self._keys.items())
+            or any(_NUMBER.fullmatch(cells.get(i, "")) for i in self._values)
+            or bool(_OTHER_DELIMITER.search(row[0]))
+        )
+
+    def _is_start_of(self, row: list[str], above: list[str]) -> bool:
+        """Whether a last line that says little looks like the start of another data row."""
+        if not any(above) or not self._is_data(above):
+            return False
+        return len(row) < len(above) and (above[0].startswith(row[0]) or row[0].isdecimal())
+
+    def _check_length(self, row: list[str], line: int, *, last: bool) -> None:
+        width = len(self._header)
+        # Where white space parts the cells, an empty one shifts all that follow.
+        least = width if last or self.sheet.delimiter == " " else self._reach
+        if len(row) < least:
+            advice = "The file may be cut short: download it again, or complete the line."
+        elif self.sheet.delimiter and any(row[width:]):
+            advice = "Put quotation marks around any number or name that holds the delimiter."
+        else:
+            return
+        raise InputError(
+            f"{self.sheet.where(line)}: the line has {len(row)} cells, but the header has "
+            f"{width}. {advice}"
+        )
+
+    def _doubt_last_number(self) -> None:
+        """A cut inside the very last number leaves no other trace than a missing line ending."""
+        sheet, rows = self.sheet, self.rows
+        if not sheet.unfinished or len(rows) < 2 or rows[-1] is not sheet.rows[-1]:
+            return
+        digits = [len(re.split("[.,]", row[-1])[0]) for row in rows[-2:]]
+        if len(rows[-1]) - 1 in self._values and digits[1] < digits[0]:
+            warn(
+                f"{sheet.where(self.lines[-1])}: the file ends in {rows[-1][-1]!r} without a line "
+                "ending. Check that it was not cut short."
+            )

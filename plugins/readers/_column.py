@@ -1,0 +1,56 @@
+"""A column of labels, in which each distinct label is read only once."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mortplug.plugin import InputError, Ints, Sheet
+
+#: Gives the meaning of a label, or None if it has none.
+Parser = Callable[[str], object]
+
+
+@dataclass(frozen=True)
+class Column:
+    """Cell i holds `labels[codes[i]]`, and stands on line `lines[i]` of the sheet."""
+
+    sheet: Sheet
+    labels: list[str]
+    codes: Ints
+    lines: Ints
+
+    @classmethod
+    def of(cls, sheet: Sheet, cells: Sequence[str], lines: Ints) -> Self:
+        code = {label: i for i, label in enumerate(dict.fromkeys(cells))}
+        codes = np.fromiter(map(code.__getitem__, cells), np.int32, len(cells))
+        return cls(sheet, list(code), codes, lines)
+
+    def take(self, cells: NDArray[Any]) -> Self:
+        """The cells that a mask or a list of positions picks."""
+        return replace(self, codes=self.codes[cells], lines=self.lines[cells])
+
+    def read(self, parse: Parser, what: str) -> NDArray[Any]:
+        """The meaning of each cell."""
+        used = np.bincount(self.codes, minlength=len(self.labels)) > 0
+        meanings = [parse(self.labels[code]) for code in np.flatnonzero(used)]
+        if None in meanings:
+            code = np.flatnonzero(used)[meanings.index(None)]
+            label, line = self.labels[code], self.lines[np.argmax(self.codes == code)]
+            fault = f"{label[:60]!r} cannot be read as {what}" if label else f"{what} is missing"
+            raise InputError(f"{self.sheet.where(line)}: {fault}. Correct the cell.")
+        text = any(isinstance(meaning, str) for meaning in meanings)
+        table = np.array(meanings, object if text else np.int16)
+        return table[(np.cumsum(used, dtype=np.int32) - 1)[self.codes]]
+
+    def read_pairs(self, parse: Parser, what: str) -> tuple[Ints, Ints]:
+        pairs = self.read(parse, what).reshape(-1, 2)
+        return pairs[:, 0], pairs[:, 1]
+
+    def first_lines(self) -> Ints:
+        """The line on which each label first stands."""
+        lines = np.full(len(self.labels), self.lines.max(initial=0))
+        np.minimum.at(lines, self.codes, self.lines)
+        return lines

@@ -1,0 +1,138 @@
+"""Text files of the Human Mortality Database: period deaths, exposures and population."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from mortplug.plugin import (
+    File,
+    Floats,
+    InputError,
+    Ints,
+    Observations,
+    Reader,
+    Sheet,
+    hookimpl,
+    warn,
+)
+
+from . import _labels
+from ._body import Body
+from ._column import Column
+from ._hmd_title import about, find_title, has_hmd_name
+
+_HEADER = ["year", "age", "female", "male", "total"]
+_SPACED_HEADER = re.compile(r"^ *year +age +female +male +total *\n", re.IGNORECASE | re.MULTILINE)
+#: Population is given twice where the territory changed: before (1914-) and after (1914+).
+_OLD_TERRITORY = -3
+
+#: Years, ages, and the values by sex (women, men) and row.
+_Table = tuple[Column, Column, Floats]
+
+
+@dataclass(frozen=True)
+class Hmd(Reader):
+    """Human Mortality Database: deaths, exposures and population, by single age or in bands."""
+
+    def recognises(self, file: File) -> bool:
+        if len(file.first_rows) != 1:
+            return False
+        if find_title(file):
+            return True
+        spaced = _SPACED_HEADER.search(file.head, 0, 2000)
+        return any(map(_is_header, file.first_rows[0])) and bool(spaced or has_hmd_name(file))
+
+    def read(self, file: File) -> Iterator[Observations]:
+        if not (subject := about(file)):
+            return
+        years, ages, values = _as_published(file) or _as_resaved(file)
+        if years.labels and all(re.fullmatch(r"\d{4}-\d{4}", label) for label in years.labels):
+            warn(f"{file.name} was left out: it holds periods of several years.")
+            return
+        year = years.read(_year, "a year")
+        first, last = ages.read_pairs(_labels.ages, "an age")
+        _check_ending(years, first)
+        wanted = (year > 0) & (first != _labels.TOTAL)
+        sex, row = np.nonzero(~np.isnan(values) & wanted)
+        yield Observations(
+            source="HMD",
+            country=subject.country,
+            sex=np.array(["F", "M"], object)[sex],
+            year=year[row],
+            age_from=first[row],
+            age_to=last[row],
+            measure=subject.measure,
+            value=values[sex, row],
+            line=years.lines[row],
+            sheet=years.sheet.name,
+            credit=subject.credit,
+        )
+
+
+def _is_header(row: list[str]) -> bool:
+    return [cell.casefold() for cell in row if cell] == _HEADER
+
+
+def _year(label: str) -> int | None:
+    if re.fullmatch(r"[0-9]{4}-", label):
+        return _OLD_TERRITORY
+    year, week = _labels.period(label.removesuffix("+")) or (None, 0)
+    return None if week else year
+
+
+def _as_published(file: File) -> _Table | None:
+    """The quick way, for five plain words on each line. Any other file gives None."""
+    header = _SPACED_HEADER.search(file.head)
+    if not header or file.hints.decimal == ",":
+        return None
+    text = file.text[header.end() :].rstrip()
+    words = text.split()
+    count = text.count("\n") + 1
+    if len(words) != 5 * count or "_" in text:
+        return None
+    cells = words[2::5] + words[3::5]
+    if " ." in text:
+        cells = ["nan" if cell == "." else cell for cell in cells]
+    try:
+        values = np.fromiter(map(float, cells), float, len(cells)).reshape(2, count)
+    except ValueError:
+        return None
+    start = file.head.count("\n", 0, header.end()) + 1
+    lines = np.arange(start, start + count, dtype=np.int32)
+    sheet = Sheet(file=file.name, rows=[], lines=())
+    years, ages = (Column.of(sheet, words[i::5], lines) for i in (0, 1))
+    # Lines of other lengths could cancel out, but would push other words among the years.
+    return (years, ages, values) if all(map(_year, years.labels)) else None
+
+
+def _as_resaved(file: File) -> _Table:
+    for sheet in file.sheets:
+        for index, row in enumerate(sheet.rows):
+            if _is_header(row):
+                year, age, *values = (i for i, cell in enumerate(row) if cell)
+                body = Body(sheet, index, {year: _year, age: _labels.ages}, values)
+                body.keep([bool(row[age]) or not _labels.is_total(row[year]) for row in body.rows])
+                return body.column(year), body.column(age), body.numbers(values[:2])
+    raise InputError(
+        f"{file.name} lacks HMD's header, Year Age Female Male Total. It may be cut short: "
+        "download it again."
+    )
+
+
+def _check_ending(years: Column, ages: Ints) -> None:
+    if not len(ages):
+        raise InputError(f"{years.sheet.file} ends after its header. Download it again.")
+    in_last_year = years.codes == years.codes[-1]
+    reached = ages[in_last_year].max()
+    if 0 <= reached < ages.max():
+        raise InputError(
+            f"{years.sheet.where(years.lines[-1])}: the file is cut short, as "
+            f"{years.labels[years.codes[-1]]} stops at age {reached}. Download it again."
+        )
+
+
+@hookimpl
+def register_readers() -> dict[str, type[Reader]]:
+    return {"hmd": Hmd}
