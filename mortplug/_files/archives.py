@@ -17,7 +17,7 @@ from mortplug._notes import warn
 
 
 def unpack(file: File) -> Iterator[File]:
-    """The file itself if it is no archive. A member of a zip is named as if the zip were a folder."""
+    """The file itself if it is no archive. Members of a zip are named as files in a folder."""
     return _Unpacking(file.name).files(file, 0)
 
 

@@ -50,7 +50,7 @@ def parse(file: File, readers: Sequence[Chosen[Reader]]) -> Parsed | None:
     if not filled and not notes:
         warn(f"{file.name} was read as {reader.name}, but holds no counts by age.")
     if changes := _changes_by_hints(file, list(filled.values())):
-        blocks = [replace(block, **changes) for block in filled]  # type: ignore[arg-type]
+        blocks = [replace(block, **changes) for block in filled]
         filled = {block: Rows(block, file.name, reader) for block in blocks}
     return Parsed(file.name, reader.name, filled)
 

@@ -40,7 +40,7 @@ class Body:
     ) -> None:
         self.sheet = sheet
         self._header, self._keys, self._values = sheet.rows[header], keys, values
-        self._reach = 1 + max(*keys, *values, *needed)
+        self._reach = 1 + max([*keys, *values, *needed])
         rows, lines = sheet.rows[header + 1 :], np.array(sheet.lines[header + 1 :], np.int32)
         is_data = self._plainly_data(rows)
         plain = np.flatnonzero(is_data)
@@ -59,11 +59,10 @@ class Body:
         self.lines = lines[is_data]
         self._doubt_last_number()
 
-    def keep(self, wanted: Sequence[bool]) -> None:
-        self.rows, self.lines = (
-            list(compress(self.rows, wanted)),
-            self.lines[np.array(wanted, bool)],
-        )
+    def drop(self, unwanted: NDArray[np.bool_]) -> None:
+        if unwanted.any():
+            self.rows = list(compress(self.rows, (~unwanted).tolist()))
+            self.lines = self.lines[~unwanted]
 
     def column(self, index: int) -> Column:
         return Column.of(self.sheet, list(map(itemgetter(index), self.rows)), self.lines)
@@ -78,6 +77,8 @@ class Body:
 
     def _plainly_data(self, rows: list[list[str]]) -> NDArray[np.bool_]:
         """A quick first sift: rows as long as the header whose first key is readable."""
+        if not self._keys:
+            return np.zeros(len(rows), bool)
         (index, parse), width = next(iter(self._keys.items())), len(self._header)
         cells = [row[index] if len(row) == width else "" for row in rows]
         readable = {cell for cell in set(cells) if cell and parse(cell) is not None}

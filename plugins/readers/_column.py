@@ -32,6 +32,10 @@ class Column:
         """The cells that a mask or a list of positions picks."""
         return replace(self, codes=self.codes[cells], lines=self.lines[cells])
 
+    def where(self, test: Callable[[str], object]) -> NDArray[np.bool_]:
+        """Which cells have a label that passes the test."""
+        return np.array([bool(test(label)) for label in self.labels], bool)[self.codes]
+
     def read(self, parse: Parser, what: str) -> NDArray[Any]:
         """The meaning of each cell."""
         used = np.bincount(self.codes, minlength=len(self.labels)) > 0

@@ -122,6 +122,11 @@ def period(label: str) -> tuple[int, int] | None:
     return None if number is None else (int(found[1]), number)
 
 
+def year(label: str) -> int | None:
+    found, in_week = period(label) or (None, 0)
+    return None if in_week else found
+
+
 def week(label: str) -> int | None:
     """1 to 53, or `UNKNOWN`."""
     if is_total(label):

@@ -87,8 +87,9 @@ def _as_header(index: int, row: list[str], hints: Hints) -> Layout | None:
         elif key := next((key for key, names in words.KEYS.items() if name in names), None):
             ranked[key].append((words.KEYS[key].index(name), i))
         elif (facts := words.value_header(cell)) is not None:
-            if facts.get("measure", "value") not in hints.columns:
-                layout.values[i] = facts
+            layout.values[i] = facts
+            if facts.get("measure", "value") in hints.columns:  # another column is named for it
+                del layout.values[i]
     for key, columns in ranked.items():
         (rank, layout.keys[key]), *others = sorted(columns)
         layout.doubled += [row[i] for other, i in others if other == rank]
@@ -97,8 +98,8 @@ def _as_header(index: int, row: list[str], hints: Hints) -> Layout | None:
     _drop_lookalikes(layout)
     seen = [tuple(sorted(facts.items())) for facts in layout.values.values()]
     layout.doubled += [row[i] for n, i in enumerate(layout.values) if seen[n] in seen[:n]]
-    others = [cell for cell in row if words.is_not_counts(cell)]
-    return layout if layout.values or len(layout.keys) > 1 or (others and len(row) > 1) else None
+    rates = len(row) > 1 and any(map(words.is_not_counts, row))
+    return layout if layout.values or len(layout.keys) > 1 or rates else None
 
 
 def _add_ages_across(layout: Layout, row: list[str]) -> bool:

@@ -50,7 +50,7 @@ _MEASURE_IN_TEXT = re.compile(rf"\b({'|'.join(sorted(_MEASURE_OF, key=len, rever
 MEASURES = tuple(_MEASURES)
 
 _COUNT_WORDS = phrases(
-    "value, values, count, counts, number, n, aantal, waarde, nombre, valeur, effectif, anzahl, wert"
+    "value, values, count, counts, number, n, aantal, waarde, nombre, valeur, effectif, anzahl,wert"
 )
 _LINKS = phrases("of, no, de, d, der")
 _NOT_COUNTS = re.compile(

@@ -78,8 +78,7 @@ def _is_header(row: list[str]) -> bool:
 def _year(label: str) -> int | None:
     if re.fullmatch(r"[0-9]{4}-", label):
         return _OLD_TERRITORY
-    year, week = _labels.period(label.removesuffix("+")) or (None, 0)
-    return None if week else year
+    return _labels.year(label.removesuffix("+"))
 
 
 def _as_published(file: File) -> _Table | None:
@@ -113,7 +112,7 @@ def _as_resaved(file: File) -> _Table:
             if _is_header(row):
                 year, age, *values = (i for i, cell in enumerate(row) if cell)
                 body = Body(sheet, index, {year: _year, age: _labels.ages}, values)
-                body.keep([bool(row[age]) or not _labels.is_total(row[year]) for row in body.rows])
+                body.drop(body.column(year).where(_labels.is_total))
                 return body.column(year), body.column(age), body.numbers(values[:2])
     raise InputError(
         f"{file.name} lacks HMD's header, Year Age Female Male Total. It may be cut short: "

@@ -73,8 +73,8 @@ def _holds_counts(file: File, sheet: Sheet, layout: Layout) -> bool:
             fault = f"{rates[0]!r} holds rates or scaled figures, and plain counts are needed."
         else:
             fault = (
-                f"none of its columns ({', '.join(others[:10])}) is known to hold counts. Name one, "
-                "as in data.files=[{path: FILE, columns: {deaths: NAME}}]."
+                f"none of its columns ({', '.join(others[:10])}) is known to hold counts. Name "
+                "one, as in data.files=[{path: FILE, columns: {deaths: NAME}}]."
             )
         warn(f"{sheet.where()} was left out: {fault}")
         return False
@@ -96,7 +96,7 @@ def _holds_counts(file: File, sheet: Sheet, layout: Layout) -> bool:
 
 
 class _Cells:
-    """The counts of one sheet. Each key of a count is in its row, its header, a hint or the title."""
+    """The counts of a sheet. A count takes each key from its header, row, a hint or the title."""
 
     def __init__(self, file: File, sheet: Sheet, layout: Layout) -> None:
         self._sheet, self._layout = sheet, layout
@@ -105,7 +105,7 @@ class _Cells:
         self._body = body = Body(sheet, layout.index, telling, [*layout.values], [*keys.values()])
         self._columns = {key: body.column(index) for key, index in keys.items()}
         if (unwanted := self._totals() | self._rates()).any():
-            body.keep((~unwanted).tolist())
+            body.drop(unwanted)
             self._columns = {key: column.take(~unwanted) for key, column in self._columns.items()}
         values = body.numbers([*layout.values])
         self._header_of, self._row_of = np.nonzero(~np.isnan(values))
@@ -138,8 +138,7 @@ class _Cells:
         """The rows whose label for a key passes a test."""
         if key not in self._columns:
             return np.zeros(len(self._body.rows), bool)
-        column = self._columns[key]
-        return np.array([bool(test(label)) for label in column.labels], bool)[column.codes]
+        return self._columns[key].where(test)
 
     def _totals(self) -> NDArray[np.bool_]:
         """Rows that sum others. A total of the sexes is data, unless it has no age either."""

@@ -1,0 +1,93 @@
+"""`mortplug inspect`: what a file or folder holds."""
+
+import argparse
+import sys
+from typing import Any
+
+import pandas as pd
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from mortplug._csv import write_csv
+from mortplug._data.countries import Countries
+from mortplug._data.observations import MEASURES
+from mortplug._errors import InputError
+from mortplug._files import contents
+from mortplug._files.file import Hints
+from mortplug._files.reading import Reading
+from mortplug._plugins.registry import registry
+
+
+def main(argv: list[str]) -> int:
+    arguments = vars(_parser().parse_args(argv))
+    path, as_csv = arguments.pop("path"), arguments.pop("csv")
+    hints = Hints(columns=dict(arguments.pop("columns")), **arguments)
+    reading = Reading(registry().all_of("reader"))
+    try:
+        blocks = reading.read(path, hints)
+    except InputError as error:
+        if "data.files" in str(error):
+            raise InputError(f"{error} For inspect, each hint is a flag: see --help.") from None
+        raise
+    if not blocks:
+        raise InputError(f"{path} holds no deaths, exposures or population that can be read.")
+    countries = Countries(registry().countries())
+    frames = [contents.distinct_rows(parsed, countries) for parsed in reading.parsed]
+    if as_csv:
+        write_csv(contents.as_listed(pd.concat(frames)), sys.stdout)
+        return 0
+    console = Console()
+    for parsed, rows in zip(reading.parsed, frames, strict=True):
+        console.print(Text(_printable(parsed.name), "bold"), soft_wrap=True)
+        console.print(_table({"format": parsed.format, **contents.summary(rows)}))
+    return 0
+
+
+def _table(facts: dict[str, str]) -> Table:
+    table = Table(box=None, show_header=False, padding=(0, 0, 0, 2))
+    table.add_column(style="dim", no_wrap=True)
+    table.add_column(overflow="fold")
+    for name, fact in facts.items():
+        table.add_row(name, Text("\n".join(map(_printable, fact.split("\n")))))
+    return table
+
+
+def _printable(text: str) -> str:
+    """Text from a file must not steer the terminal."""
+    return "".join(letter if letter.isprintable() else "?" for letter in text)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="mortplug inspect", description="Show what a file, an archive or a folder holds."
+    )
+    parser.add_argument("path", metavar="PATH")
+    parser.add_argument("--csv", action="store_true", help="print its rows, as they are read")
+    hints = parser.add_argument_group("hints", "What the files do not say themselves.")
+    flags: dict[str, dict[str, Any]] = {
+        "format": {"help": "the reader to use, such as table"},
+        "country": {"help": "the country of all rows"},
+        "sex": {"choices": ("M", "F", "T"), "help": "the sex of all rows"},
+        "year": {"type": int, "help": "the year of all rows"},
+        "measure": {"choices": MEASURES, "help": "what the values count"},
+        "columns": {
+            "type": _column,
+            "action": "append",
+            "default": [],
+            "metavar": "KEY=NAME",
+            "help": "a column's own name, such as age=Alter; repeat the flag for each column",
+        },
+        "decimal": {"choices": (".", ","), "metavar": "MARK", "help": "the decimal mark: . or ,"},
+        "encoding": {"help": "the text encoding, such as cp1250"},
+    }
+    for name, settings in flags.items():
+        hints.add_argument(f"--{name}", **settings)
+    return parser
+
+
+def _column(text: str) -> tuple[str, str]:
+    key, equals, name = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"write KEY=NAME, such as age=Alter, not {text!r}")
+    return key, name

@@ -1,0 +1,111 @@
+"""What a file holds, row by row or in a few words, for people to check."""
+
+import datetime
+
+import numpy as np
+import pandas as pd
+
+from mortplug._data.countries import Countries
+from mortplug._data.observations import OPEN, UNKNOWN
+from mortplug._data.rows import age_label, describe
+from mortplug._errors import InputError
+from mortplug._files.numerals import proven_mark
+from mortplug._files.parsing import Parsed
+from mortplug._wording import spans
+
+_CELL = ["country", "sex", "year", "week", "age_from", "age_to", "measure"]
+#: Eurostat's number for an unknown week.
+_UNKNOWN_WEEK = 99
+_MOST_GAPS_SHOWN = 20
+
+
+def distinct_rows(parsed: Parsed, countries: Countries) -> pd.DataFrame:
+    """The rows of a file, with countries as codes. Rows about one cell must agree."""
+    blocks = list(parsed.blocks.values())
+    rows = pd.concat(
+        [b.with_codes(countries).assign(series=b.series, block=i) for i, b in enumerate(blocks)],
+        ignore_index=True,
+    )
+    cell = ["series", *_CELL]
+    rows = rows.drop_duplicates([*cell, "value"])
+    clashing = rows[rows.duplicated(cell, keep=False)]
+    if len(clashing):
+        twins = clashing[(clashing[cell] == clashing[cell].iloc[0]).all(axis="columns")]
+        one, other = twins.iloc[0], twins.iloc[1]
+        raise InputError(
+            f"Two rows disagree about the {describe(one)}: {one['value']:.15g} in "
+            f"{blocks[one['block']].where(one['line'])}, and {other['value']:.15g} in "
+            f"{blocks[other['block']].where(other['line'])}. Correct or remove one of them."
+        )
+    return rows[[*_CELL, "value"]]
+
+
+def as_listed(rows: pd.DataFrame) -> pd.DataFrame:
+    """Rows in one fixed order and spelling, which the reader of plain tables reads back."""
+    rows = rows.astype(dict.fromkeys(("country", "sex", "measure"), str))
+    rows = rows.assign(
+        week=rows["week"].replace(UNKNOWN, _UNKNOWN_WEEK),
+        age_from=rows["age_from"].replace(UNKNOWN, OPEN),  # sorts unknown ages last
+    )
+    rows = rows.drop_duplicates().sort_values([*_CELL, "value"], ignore_index=True)
+    which, values = pd.factorize(rows["value"] + 0.0)  # adding zero takes the sign off -0
+    texts = [_number(value) for value in values]
+    if not proven_mark(texts):  # then 1.234 would not be read back, as it could be a thousand
+        texts = [f"{text}0" if "." in text else text for text in texts]
+    return rows.assign(
+        week=rows["week"].astype("Int64").mask(rows["week"] == 0),
+        age_from=rows["age_from"].astype("Int64").mask(rows["age_from"] == OPEN),
+        age_to=rows["age_to"].astype("Int64").mask(rows["age_to"].isin([OPEN, UNKNOWN])),
+        value=np.array(texts, object)[which],
+    )
+
+
+def summary(rows: pd.DataFrame) -> dict[str, str]:
+    weekly = rows["week"] != 0
+    measures = rows.assign(weekly=weekly)[["measure", "weekly"]].drop_duplicates().to_numpy()
+    facts = {
+        "countries": ", ".join(sorted(rows["country"].unique())),
+        "measures": ", ".join(sorted(f"{m} by week" if by_week else m for m, by_week in measures)),
+        "sexes": ", ".join(sex for sex in "MFT" if (rows["sex"] == sex).any()),
+        "years": spans(rows["year"].unique()),
+        "ages": _ages(rows),
+    }
+    if gaps := _incomplete_years(rows[weekly]):
+        more = len(gaps) - _MOST_GAPS_SHOWN
+        facts["incomplete"] = "\n".join(gaps[:_MOST_GAPS_SHOWN] + [f"and {more} more"] * (more > 0))
+    return facts
+
+
+def _number(value: float) -> str:
+    """Every digit, but never an exponent."""
+    text = repr(float(value)).removesuffix(".0")
+    return np.format_float_positional(value) if "e" in text else text
+
+
+def _ages(rows: pd.DataFrame) -> str:
+    bands = sorted(map(tuple, rows[["age_from", "age_to"]].drop_duplicates().to_numpy().tolist()))
+    single = [first for first, last in bands if first == last != UNKNOWN]
+    buckets = [age_label(first, last) for first, last in bands if first != last]
+    parts = [
+        single and f"single ages {spans(single)}",
+        buckets and f"buckets {', '.join(buckets)}",
+        bands[0][0] == UNKNOWN and "unknown",
+    ]
+    return "; ".join(str(part) for part in parts if part)
+
+
+def _incomplete_years(weekly: pd.DataFrame) -> list[str]:
+    """Years that lack a week for any sex. Week 53 is expected where the ISO calendar has one."""
+    lacking: dict[tuple[str, int], set[int]] = {}
+    found = weekly[["country", "year", "sex", "week"]].drop_duplicates()
+    weeks: dict[tuple[str, int, str], set[int]] = {}
+    for country, year, sex, week in found.itertuples(index=False):
+        weeks.setdefault((country, year, sex), set()).add(week)
+    for (country, year, _), given in weeks.items():
+        last = datetime.date(year, 12, 28).isocalendar().week
+        lacking.setdefault((country, year), set()).update(set(range(1, last + 1)) - given)
+    return [
+        f"{country} {year} lacks week{'s' * (len(missing) > 1)} {spans(missing)}"
+        for (country, year), missing in sorted(lacking.items())
+        if missing
+    ]

@@ -1,0 +1,160 @@
+"""From Eurostat's labels to observations: its open age class, its Germanies and its Frances."""
+
+from collections.abc import Iterator
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from mortplug.plugin import OPEN, File, InputError, Observations, warn
+
+from . import _labels
+from ._column import Parser
+from ._eurostat_cube import Cube, code
+from ._eurostat_data_sets import is_count
+from ._labels import TOTAL, fold
+
+#: The first age of Y_OPEN, until it is known where the other ages end.
+_AFTER_THE_REST = -3
+_LAST_YEAR_OF_WEST_GERMANY = 1990
+#: Labels whose territory matters here, as Eurostat's codes.
+_TERRITORIES = {
+    "de": "DE",
+    "germany": "DE",
+    "germany until 1990 former territory of the frg": "DE",
+    "de tot": "DE_TOT",
+    "germany including former gdr": "DE_TOT",
+    "fr": "FR",
+    "france": "FR",
+}
+_OVERSEAS = (
+    "Eurostat's figures for France (FR) include the overseas departments, which HMD's and "
+    "Eurostat's own for metropolitan France (FX) do not."
+)
+_POPULATION = ["measure", "country", "sex", "year"]
+
+
+def observations(file: File, cubes: list[tuple[Cube, str]]) -> Iterator[Observations]:
+    """The tables of a file, each with its measure. Ages and countries may be spread over them."""
+    tables = [
+        _rows(file, cube, measure).assign(cube=np.int16(i))
+        for i, (cube, measure) in enumerate(cubes)
+    ]
+    rows = pd.concat(tables, ignore_index=True) if len(tables) > 1 else tables[0]
+    del tables
+    rows = _without_totals(_with_open_ages(file, rows))
+    rows = _with_germanies(rows)
+    overseas = (rows["country"] == "FR").to_numpy()
+    for i, (cube, measure) in enumerate(cubes):
+        vintage = f", last updated {cube.updated.split()[0]}" if cube.updated.strip() else ""
+        for french in (False, True):
+            part = rows[(rows["cube"] == i) & (overseas == french)]
+            if len(part):
+                yield Observations(
+                    source="Eurostat",
+                    **{
+                        name: part[name].to_numpy()
+                        for name in part.columns.drop(["cube", "measure"])
+                    },
+                    measure=measure,
+                    sheet=cube.sheet.name,
+                    series="FR" if french else "",
+                    credit=f"Eurostat (ec.europa.eu/eurostat){vintage}.",
+                    caveat=_OVERSEAS if french else "",
+                )
+
+
+def _rows(file: File, cube: Cube, measure: str) -> pd.DataFrame:
+    def read(name: str, key: str, parse: Parser, what: str) -> NDArray[Any]:
+        if name in cube.dimensions:
+            return cube.dimensions[name].read(lambda label: parse(code(label)), what)
+        if (hint := getattr(file.hints, key)) is None:
+            raise InputError(
+                f"{cube.sheet.where()} does not say its {key}. Download it with that dimension, "
+                f"or give it as in data.files=[{{path: FILE, {key}: VALUE}}]."
+            )
+        return np.repeat(np.array([parse(str(hint))]), len(cube.values), axis=0)
+
+    year, week = read("time", "year", _labels.period, "a year or a week").reshape(-1, 2).T
+    if "week" in cube.dimensions:
+        week = cube.dimensions["week"].read(_labels.week, "a week")
+    first, last = read("age", "age", _ages, "an age").reshape(-1, 2).T
+    rows = pd.DataFrame(
+        {
+            "country": pd.Categorical(read("geo", "country", _country, "a country")),
+            "sex": pd.Categorical(read("sex", "sex", _labels.sex, "a sex")),
+            "measure": pd.Categorical.from_codes(np.zeros(len(year), np.int8), pd.Index([measure])),
+            "year": year,
+            "week": week,
+            "age_from": first,
+            "age_to": last,
+            "value": cube.values,
+            "line": cube.lines,
+        },
+        copy=False,
+    )
+    if "unit" in cube.dimensions and not (counts := cube.dimensions["unit"].where(is_count)).all():
+        warn(f"{cube.sheet.where()}: rows in other units than counts (NR) were left out.")
+        return rows[counts]
+    return rows
+
+
+def _ages(label: str) -> tuple[int, int] | None:
+    if fold(label) in ("y open", "open ended age class"):
+        return _AFTER_THE_REST, OPEN
+    return _labels.ages(label)
+
+
+def _country(label: str) -> str | None:
+    return _TERRITORIES.get(fold(label)) or _labels.country(label)
+
+
+def _with_open_ages(file: File, rows: pd.DataFrame) -> pd.DataFrame:
+    """Y_OPEN starts after the last age that has a value for the country, sex and year."""
+    is_open = rows["age_from"] == _AFTER_THE_REST
+    if not is_open.any():
+        return rows
+    population = [rows[name] for name in _POPULATION]
+
+    def over_ages(column: "pd.Series[Any]", how: Literal["max", "sum"]) -> "pd.Series[Any]":
+        return column.groupby(population, observed=True).transform(how)
+
+    oldest = over_ages(rows["age_to"].where(rows["age_to"] != OPEN, -1), "max")
+    # Where the oldest ages were not ticked for download, the class starts later than it seems to.
+    is_total = rows["age_from"] == TOTAL
+    listed = over_ages(rows["value"].where(~is_total, 0), "sum")
+    doubtful = (
+        is_open
+        & (oldest < 99)
+        & (listed < 0.999 * over_ages(rows["value"].where(is_total, 0), "max"))
+    )
+    alone = is_open & (oldest < 0)
+    for faulty, fault in (
+        (alone & (rows["value"] > 0), "comes without other ages, and was left out"),
+        (
+            doubtful & ~alone,
+            "may start later than is assumed, as the ages fall short of their total",
+        ),
+    ):
+        if faulty.any():
+            row = rows[faulty].iloc[0]
+            warn(f"{file.name}: the open age class of {row['country']}, {row['year']} {fault}.")
+    return rows.assign(age_from=rows["age_from"].mask(is_open, oldest + 1))[~alone]
+
+
+def _without_totals(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows[(rows[["age_from", "year", "week"]] != TOTAL).all(axis="columns")]
+
+
+def _with_germanies(rows: pd.DataFrame) -> pd.DataFrame:
+    """DE is West Germany at first. After that it repeats DE_TOT, which is preferred."""
+    is_de = (rows["country"] == "DE").to_numpy()
+    if not is_de.any():
+        return rows
+    west = is_de & (rows["year"] <= _LAST_YEAR_OF_WEST_GERMANY).to_numpy()
+    cell = ["measure", "sex", "year", "week", "age_from"]
+    united = pd.MultiIndex.from_frame(rows.loc[rows["country"] == "DE_TOT", cell])
+    repeated = is_de & ~west
+    repeated[repeated] = pd.MultiIndex.from_frame(rows.loc[repeated, cell]).isin(united)
+    return rows.assign(country=rows["country"].astype(object).mask(west, "DEUTW"))[~repeated]
