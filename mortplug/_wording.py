@@ -1,6 +1,7 @@
 """Pieces of messages."""
 
 import difflib
+import re
 from collections.abc import Iterable
 from itertools import groupby
 from typing import SupportsInt
@@ -26,3 +27,12 @@ def choices(wrong: str, known: Iterable[str]) -> str:
     names = sorted(known)
     guess = "".join(f"Did you mean {name}? " for name in difflib.get_close_matches(wrong, names, 1))
     return f"{guess}Known: {', '.join(names) or 'none'}."
+
+
+def printable(text: str) -> str:
+    r"""Text from a file or a config, with any control codes for the terminal shown and not sent.
+
+    >>> printable("a\x1b[2Jb")
+    'a\\x1b[2Jb'
+    """
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda code: f"\\x{ord(code[0]):02x}", text)

@@ -7,4 +7,4 @@ hydra:
   mode: MULTIRUN
   sweeper:
     params:
-      weighting: none,exclude,overlay_fast,overlay,overlay_slow
+      weighting: none,exclude_pandemic,overlay_fast,overlay,overlay_slow

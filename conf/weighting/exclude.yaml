@@ -1,2 +1,2 @@
 name: exclude
-years: [2020, 2021]
+years: [2020]

@@ -67,10 +67,11 @@ class Composed:
                 )
         return values(self._config)
 
-    def output(self) -> object:
-        """The `output` keys, which hold for a sweep as a whole."""
+    @property
+    def baseline(self) -> str:
+        """`output.baseline`, which holds for a sweep as a whole."""
         with _as_input_errors():
-            return OmegaConf.to_container(self._config, resolve=False)["output"]  # type: ignore[index, call-overload]
+            return str(OmegaConf.select(self._config, "output.baseline") or 0)
 
     def folder(self, *, sweep: bool) -> Path:
         with _as_input_errors():
@@ -150,10 +151,11 @@ def _loader(plugins: Registry, config_dirs: Sequence[Path]) -> ConfigLoaderImpl:
             raise InputError(f"The config folder {folder} does not exist.")
         search_path.prepend("plugins", f"file://{folder.resolve()}", anchor="schema")
     # A plugin needs no YAML file of its own: one that only gives its name stands in.
+    loader = ConfigLoaderImpl(search_path)
     for group in GROUPS:
-        for entry in plugins.entries(group):
-            ConfigStore.instance().store(entry.name, {"name": entry.name}, group)
-    return ConfigLoaderImpl(search_path)
+        for name in {e.name for e in plugins.entries(group)} - {*loader.get_group_options(group)}:
+            ConfigStore.instance().store(name, {"name": name}, group)
+    return loader
 
 
 @contextmanager

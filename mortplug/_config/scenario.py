@@ -38,10 +38,13 @@ class Scenario:
         return {**plugins, **plain(self.settings)}
 
     @property
+    def needs_pool(self) -> bool:
+        return isinstance(self.model.plugin, Model) and self.model.plugin.needs_pool
+
+    @property
     def pool(self) -> tuple[str, ...]:
         """The pool, or the country alone if the model has no use for one."""
-        needed = isinstance(self.model.plugin, Model) and self.model.plugin.needs_pool
-        return self.settings.pool.countries if needed else (self.settings.country,)
+        return self.settings.pool.countries if self.needs_pool else (self.settings.country,)
 
     def with_settings(self, **changes: Any) -> "Scenario":
         return replace(self, settings=replace(self.settings, **changes))

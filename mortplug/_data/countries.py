@@ -30,15 +30,15 @@ class Countries:
 
     def __init__(self, *layers: Mapping[str, Country]) -> None:
         """Later layers add to earlier ones, and replace countries of the same code."""
-        self._countries = {code: c for layer in layers for code, c in layer.items()}
+        self.definitions = {code: c for layer in layers for code, c in layer.items()}
         self._codes: dict[str, str] = {}
-        for code, country in self._countries.items():
+        for code, country in self.definitions.items():
             for label in (code, *country.names, *country.codes.values()):
                 if (other := self._codes.setdefault(_folded(label), code)) != code:
                     raise InputError(
                         f"{label!r} names both {other} and {code}. Take it away from one of them."
                     )
-        for code in self._countries:
+        for code in self.definitions:
             self.family([code])
 
     def code(self, label: str) -> str:
@@ -50,7 +50,7 @@ class Countries:
 
     def __getitem__(self, code: str) -> Country:
         """The country, with its parts and predecessor as codes."""
-        country = self._countries.get(code, Country())
+        country = self.definitions.get(code, Country())
         return replace(
             country,
             names=country.names or (code,),

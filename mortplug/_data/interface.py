@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
 from mortplug._types import Floats, Ints
 
@@ -63,6 +64,9 @@ class Panel:
 
 class Ungrouping(ABC):
     """Single ages from age buckets."""
+
+    #: If false, the engine does not count years that come only in buckets as years with data.
+    ungroups: ClassVar[bool] = True
 
     @abstractmethod
     def ungroup(self, panel: Panel) -> Sequence[Population]:

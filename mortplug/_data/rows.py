@@ -1,6 +1,8 @@
 """Observations as the engine holds them: checked, in columns, with countries as codes."""
 
+import hashlib
 from collections.abc import Iterable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -34,6 +36,18 @@ class Rows:
             wrong = set(self.frame[column].cat.categories) - set(known)
             maker.expect(not wrong, f"give each {column} as one of {', '.join(known)}, not {wrong}")
         self._check_values()
+
+    @cached_property
+    def content(self) -> tuple[object, ...]:
+        """All that can be told from these rows, in short, as a key for work done on them."""
+        digest = hashlib.sha256()
+        labels = []
+        for name, column in self.frame.items():
+            if name in _LABELS:
+                labels.append(list(column.cat.categories))
+                column = column.cat.codes
+            digest.update(column.to_numpy().tobytes())
+        return digest.digest(), labels, self.origin, self.source, self.series, self.credit, self.caveat
 
     def where(self, line: int) -> str:
         return f"{self.origin}, line {line}" if line else self.origin

@@ -1,0 +1,162 @@
+"""Refuse data that cannot be right, and warn of data that may not be."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from mortplug._data.dataset import Dataset
+from mortplug._data.merge import MEASURES, Merged
+from mortplug._data.span import why_nothing
+from mortplug._errors import InputError
+from mortplug._notes import warn
+from mortplug._types import SEX_NAMES, Bools, Floats, Ints
+from mortplug._wording import spans
+
+#: A year that lacks more than this share of its ages is a missing year.
+_MOST_MISSING = 0.1
+#: From one year to the next. German unification raised both by about 1.3.
+_LARGEST_JUMP = {"deaths": 1.6, "exposure": 1.5}
+
+
+def require_years(
+    data: Dataset, merged: Merged, sexes: Sequence[str], needed: Mapping[str, Ints]
+) -> None:
+    """Every country must have every year that it is needed in: a pool never shrinks unseen."""
+    for country, years in needed.items():
+        for sex in sexes:
+            for measure in MEASURES:
+                lacking = years[~_held(data, country, sex, measure, years)]
+                if len(lacking):
+                    raise InputError(_missing(data, merged, (country, sex, measure), years, lacking))
+
+
+def earliest_year(data: Dataset, sexes: Sequence[str], first: int) -> int:
+    """How far back from `first` all countries have every year."""
+    earlier = data.years[data.years < first]
+    held = [_held(data, *key, earlier) for key in data.cells if key[1] in sexes]
+    return int(earlier[~np.all(held, axis=0)].max(initial=data.years[0] - 1)) + 1
+
+
+def check_values(data: Dataset, sexes: Sequence[str], needed: Mapping[str, Ints]) -> None:
+    caveats: dict[str, dict[str, None]] = defaultdict(dict)
+    for country, years in needed.items():
+        for sex in sexes:
+            _check_population(data, country, sex, years)
+            for measure in MEASURES:
+                for source in data.sources(country, sex, measure, years):
+                    for caveat in source.caveats:
+                        caveats[caveat.rstrip(".")][country] = None
+    for caveat, countries in caveats.items():
+        warn(f"{caveat} ({', '.join(countries)}).")
+
+
+def _held(data: Dataset, country: str, sex: str, measure: str, years: Ints) -> Bools:
+    inside = years >= data.years[0]
+    gaps = np.isnan(data.values(country, sex, measure, np.maximum(years, data.years[0])))
+    held: Bools = inside & (gaps.mean(axis=0) <= _MOST_MISSING)
+    return held
+
+
+def _missing(
+    data: Dataset, merged: Merged, key: tuple[str, str, str], years: Ints, lacking: Ints
+) -> str:
+    country, sex, measure = key
+    if not any(merged.has(country, sex, year) for year in merged.years.tolist()):
+        return why_nothing(merged, country, sex)
+    year = int(lacking[0])
+    who = f"{country}, {SEX_NAMES[sex]}"
+    if merged.years[0] <= year <= merged.years[-1]:
+        other = (country, sex, "exposure")
+        if merged.grouped(*key, year) and not (
+            merged.grouped(*other, year) or _held(data, *other, lacking[:1])
+        ):
+            key, measure = other, "exposure"  # the deaths are there, and wait for these
+        gaps = np.isnan(data.values(*key, lacking[:1])[:, 0])
+        if not gaps.all():
+            return (
+                f"{who}: no {measure} at ages {spans(data.ages[gaps])} in {year}, in "
+                f"{_files(data, key, lacking[:1])}. The file may be cut short. If it is whole, set "
+                "ages.first and ages.last to the ages that it has."
+            )
+        if merged.grouped(*key, year):
+            return (
+                f"{who}: the {measure} counts of {spans(lacking)} come only in age buckets, and "
+                "were not ungrouped. Choose an ungrouping that does, or leave those years out."
+            )
+    reasons = [
+        f"The weekly data of {code} lack weeks {merged.incomplete[code, year]} of {year}."
+        for code in merged.countries.family([country])
+        if (code, year) in merged.incomplete
+    ]
+    if lacking[-1] == years[-1] and year > years[0]:
+        advice = f"end earlier with years.last={year - 1} (the pool alone: years.pool_last={year - 1})"
+    else:
+        advice = f"start later with years.first={lacking[-1] + 1}"
+    return " ".join(
+        [
+            f"{who}: no {measure} for {spans(lacking)}.",
+            *reasons,
+            f"Add the data, {advice}, or leave {country} out.",
+        ]
+    )
+
+
+def _check_population(data: Dataset, country: str, sex: str, years: Ints) -> None:
+    deaths, exposure = (data.values(country, sex, measure, years) for measure in MEASURES)
+    who = f"{country}, {SEX_NAMES[sex]}"
+    for measure, values in zip(MEASURES, (deaths, exposure), strict=True):
+        key = (country, sex, measure)
+        if np.isnan(values[-1, -1]) and np.isfinite(values[-1, :-1]).all():
+            raise InputError(
+                f"{who}: the {measure} counts of {years[-1]} stop before age {data.ages[-1]}, in "
+                f"{_files(data, key, years[-1:])}. The file seems cut short: get it again."
+            )
+        _warn_of_jumps(values, years, who, measure)
+    for age, year in np.argwhere((deaths > 0) & ~(exposure > 0))[:1]:
+        files = _files(data, (country, sex, "deaths"), years[[year]])
+        raise InputError(
+            f"{who}, age {data.ages[age]}, {years[year]}: {deaths[age, year]:g} deaths in {files}, "
+            "but no exposure. Give the exposure, or fit fewer ages."
+        )
+    if (rates := _looks_like_rates(deaths, exposure)).any():
+        raise InputError(
+            f"{who}: the deaths of {spans(years[rates])} look like rates and not counts, in "
+            f"{_files(data, (country, sex, 'deaths'), years[rates])}. Give numbers of deaths."
+        )
+    if (empty := np.isnan(deaths + exposure)).any():
+        warn(
+            f"{who}: {empty.sum()} cells have no value, and get no weight in any fit that needs "
+            f"them (ages {spans(data.ages[empty.any(axis=1)])}; {spans(years[empty.any(axis=0)])})."
+        )
+    if (absurd := np.nansum(deaths, axis=0) > np.nansum(exposure, axis=0)).any():
+        warn(
+            f"{who}: more deaths than person-years in {spans(years[absurd])}. Are the exposures "
+            "in thousands, or the columns swapped?"
+        )
+
+
+def _looks_like_rates(deaths: Floats, exposure: Floats) -> Bools:
+    """[year]: fractions below one at nearly every age, where there are people enough for more."""
+    fractions = ((deaths > 0) & (deaths < 1)).sum(axis=0) > 0.8 * (deaths > 0).sum(axis=0)
+    oldest = slice(-10, None)
+    few = np.nansum(deaths[oldest], axis=0) < 0.01 * np.nansum(exposure[oldest], axis=0)
+    rates: Bools = fractions & few & (np.nan_to_num(deaths).max(axis=0) < 1.5)
+    return rates
+
+
+def _warn_of_jumps(values: Floats, years: Ints, who: str, measure: str) -> None:
+    totals = np.nansum(values, axis=0)
+    low, high = np.sort([totals[:-1], totals[1:]], axis=0)
+    # The square root allows for chance in a small population.
+    jumps = np.flatnonzero(high > _LARGEST_JUMP[measure] * low + 4 * np.sqrt(high))
+    if len(jumps):
+        at = jumps[0]
+        warn(
+            f"{who}: the {measure} total jumps implausibly in {spans(years[jumps + 1])}, first from "
+            f"{totals[at]:,.0f} to {totals[at + 1]:,.0f}. Check the units and the territory."
+        )
+
+
+def _files(data: Dataset, key: tuple[str, str, str], years: Ints) -> str:
+    return " and ".join(dict.fromkeys(f for s in data.sources(*key, years) for f in s.files))

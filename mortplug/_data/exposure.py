@@ -1,0 +1,43 @@
+"""Exposures from counts of the population on 1 January."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mortplug._data.bands import add
+from mortplug._data.counts import Counts
+from mortplug._data.weekly import YearTotal
+from mortplug._types import Floats
+
+
+def exposures(population: Counts, cohort_deaths: Counts | None) -> list[Counts]:
+    """Exposures with the correction for when deaths fall, then those without it to fill in."""
+    following = np.roll(population.single, -1, axis=1)
+    following[:, -1] = np.nan
+    mean = (population.single + following) / 2
+
+    def grouped(year: int) -> YearTotal | None:
+        start, end = population.grouped(year), population.grouped(year + 1)
+        return YearTotal(add([start.bands, end.bands], 1 / 2)) if start and end else None
+
+    source = replace(population.source, label=f"{population.source.label} population")
+    caveat = (
+        f"{source.label}: exposures are the mean of two counts on 1 January, with no correction "
+        "from deaths by age reached in the year"
+    )
+    plain = replace(
+        population, measure="exposure", source=source.noting(caveat), single=mean, grouped=grouped
+    )
+    if cohort_deaths is None:
+        return [plain]
+    corrected = mean + _timing_of_deaths(cohort_deaths.single)
+    corrected[corrected < 0] = np.nan  # where almost nobody is alive
+    source = replace(source, files=(*source.files, *cohort_deaths.source.files))
+    return [replace(plain, source=source, single=corrected, grouped=lambda year: None), plain]
+
+
+def _timing_of_deaths(deaths: Floats) -> Floats:
+    """(C(x) - C(x + 1)) / 12, and (C(0) - C(1) / 2) / 6 at age 0, for deaths C by age reached."""
+    correction = -np.diff(deaths, axis=0, append=np.nan) / 12
+    correction[0] = (deaths[0] - deaths[1] / 2) / 6
+    return correction

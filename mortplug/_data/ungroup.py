@@ -1,0 +1,117 @@
+"""Hand the years that exist only in buckets to the ungrouping plugin, and check its answer."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from mortplug._data.dataset import Dataset
+from mortplug._data.interface import Buckets, Panel, Population, Ungrouping
+from mortplug._data.merge import MEASURES, Cells, Grouped, Merged
+from mortplug._data.observations import OPEN
+from mortplug._memo import Memo
+from mortplug._plugins.chosen import Chosen
+from mortplug._types import OPEN_AGE, Floats
+
+#: About the share of centenarians who live one more year.
+_TAIL_DECAY = 0.6
+_memo: Memo[list[Population]] = Memo(size=8)
+
+
+def ungroup(
+    merged: Merged,
+    method: Chosen[Ungrouping],
+    sexes: Sequence[str],
+    pool: Sequence[str],
+    first_year: int,
+    last_years: Mapping[str, int],
+) -> Dataset:
+    """Fill each country's years, from `first_year` to its own in `last_years`."""
+    years = np.arange(merged.years[0], max(last_years.values()) + 1)
+    wanted = {
+        (country, sex, measure): {
+            year: grouped
+            for year in range(max(first_year, years[0]), min(last, merged.years[-1]) + 1)
+            if (grouped := merged.grouped(country, sex, measure, year))
+            and merged.has(country, sex, year)
+        }
+        for country, last in last_years.items()
+        for sex in sexes
+        for measure in MEASURES
+    }
+    cells = {key: _on_years(merged.cells(*key), len(years)) for key in wanted}
+    if any(wanted.values()):
+        populations = [
+            Population(
+                country,
+                sex,
+                years,
+                *(_with_tail(merged, (country, sex, m), cells[country, sex, m]) for m in MEASURES),
+                *({y: _buckets(g) for y, g in wanted[country, sex, m].items()} for m in MEASURES),
+            )
+            for country in last_years
+            for sex in sexes
+        ]
+        panel = Panel(populations, tuple(pool), merged.ages, first_year)
+        for filled in _memo.get((method, panel), lambda: checked_ungrouping(method, panel)):
+            for measure, values in zip(MEASURES, (filled.deaths, filled.exposure), strict=True):
+                key = (filled.country, filled.sex, measure)
+                for year, grouped in wanted[key].items():
+                    source = replace(grouped.source, label=f"{grouped.source.label}, ungrouped")
+                    empty = np.isnan(cells[key].values) & (years == year)
+                    cells[key] = cells[key].overlaid(values, source, empty)
+    fitted = {k: Cells(c.values[merged.ages], c.sources[merged.ages]) for k, c in cells.items()}
+    return Dataset(merged.ages, years, fitted)
+
+
+def checked_ungrouping(method: Chosen[Ungrouping], panel: Panel) -> list[Population]:
+    with method.running() as plugin:
+        answer = list(plugin.ungroup(panel))
+    method.expect(len(answer) == len(panel.populations), "return every population")
+    for given, filled in zip(panel.populations, answer, strict=True):
+        method.expect(
+            isinstance(filled, Population)
+            and (filled.country, filled.sex) == (given.country, given.sex),
+            "return the populations in their order",
+        )
+        for values in (filled.deaths, filled.exposure):
+            method.expect(np.shape(values) == given.deaths.shape, "keep the shape [age, year]")
+            method.expect(
+                not ((values < 0) | np.isinf(values)).any(),
+                f"give finite counts that are not negative, and did not for {given.country}",
+            )
+    return answer
+
+
+def _on_years(cells: Cells, count: int) -> Cells:
+    """Cut the years to `count`, or add unknown ones."""
+    extra = (len(cells.values), max(count - cells.values.shape[1], 0))
+    return Cells(
+        np.hstack([cells.values[:, :count], np.full(extra, np.nan)]),
+        np.hstack([cells.sources[:, :count], np.full(extra, None)]),
+    )
+
+
+def _with_tail(merged: Merged, key: tuple[str, str, str], cells: Cells) -> Floats:
+    """The values, with an open bucket above the fitted ages, such as 100+, shared out.
+
+    No fit sees those ages. Ungrouping needs their sum, to compare with a bucket such as 85+.
+    """
+    values = cells.values.copy()
+    for column in np.flatnonzero(np.isfinite(values[merged.ages[-1]]) & np.isnan(values[-1])):
+        start = int(np.flatnonzero(np.isfinite(values[:, column]))[-1]) + 1
+        year = int(merged.years[column])
+        totals = (c.grouped(year) for c in merged.counts(*key) if c.weeks is None)
+        tail = next((t.bands[start, OPEN] for t in totals if t and (start, OPEN) in t.bands), None)
+        if tail is not None:
+            shares = _TAIL_DECAY ** np.arange(OPEN_AGE + 1 - start)
+            values[start:, column] = tail * shares / shares.sum()
+    values.flags.writeable = False
+    return values
+
+
+def _buckets(grouped: Grouped) -> Buckets:
+    first, last = np.minimum(np.array(list(grouped.bands)).T, OPEN_AGE)
+    starts = np.unique(first, return_index=True)[1]  # all above OPEN_AGE become one
+    totals = np.add.reduceat(list(grouped.bands.values()), starts)
+    return Buckets(first[starts], last[starts], totals, grouped.forecast)

@@ -1,0 +1,52 @@
+"""From weeks to years: section 4.1 of the paper."""
+
+import calendar
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+
+from mortplug._data.bands import UNKNOWN_AGE, Bands, add, finest, reach, spread
+from mortplug._data.observations import UNKNOWN
+from mortplug._wording import spans
+
+
+@dataclass(frozen=True)
+class YearTotal:
+    """A year's count in buckets and what was done to get it, or the weeks that it lacks."""
+
+    bands: Bands
+    notes: tuple[str, ...] = ()
+    missing_weeks: str = ""
+
+
+def sum_weeks(weeks: Mapping[int, Bands], year: int, rule: str, where: str) -> YearTotal:
+    """A year's total from its weeks. A week that lacks a bucket counts as missing."""
+    known = {w: finest(bands, f"{where} week {w}") for w, bands in weeks.items() if w != UNKNOWN}
+    long_year = date(year, 12, 28).isocalendar().week == 53
+    if not long_year and not any(known.get(53, {}).values()):
+        known.pop(53, None)  # a table with a column for every possible week
+    reaches = Counter(filter(None, map(reach, known.values())))
+    widest = max(reaches, key=lambda ages: ages[1] - ages[0], default=(0, -1))
+    whole = {week: bands for week, bands in known.items() if reach(bands) == widest}
+    if missing := set(range(1, 53)) - whole.keys():
+        return YearTotal({}, missing_weeks=spans(missing))
+
+    notes = []
+    if long_year and 53 not in whole:
+        notes.append(f"{year} has no week 53 and is taken as a year of 52 weeks")
+    total = add(list(whole.values()))
+    unplaced = finest(weeks.get(UNKNOWN, {}), f"{where} unknown week")
+    for band, count in unplaced.items():
+        total = spread(total, count, band)
+    ageless = sum(weeks[w].get(UNKNOWN_AGE, 0.0) for w in (*whole, UNKNOWN) if w in weeks)
+    total = spread(total, ageless)
+    if ageless or any(unplaced.values()):
+        notes.append(f"counts of unknown week or age in {year} are spread in proportion")
+    return YearTotal(add([total], _to_year(len(whole), year, rule)), tuple(notes))
+
+
+def _to_year(weeks: int, year: int, rule: str) -> float:
+    if rule == "days":
+        return (366 if calendar.isleap(year) else 365) / (7 * weeks)
+    return 52 / weeks
