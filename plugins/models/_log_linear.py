@@ -1,0 +1,63 @@
+"""What the models of the Lee & Carter family share."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mortplug.plugin import Fit, FitData, Floats, InputError, Ints, Mortality, PeriodEffect, warn
+
+from ._bilinear import Bilinear
+
+
+def log_linear_fit(common: Bilinear, deviation: Bilinear | None = None) -> Fit:
+    """Equation (2) of the paper: ln mu = A + B K + alpha + beta kappa."""
+    effects = [PeriodEffect("K", common.effect)]
+    by_age = {"A": common.level, "B": common.loading}
+    columns = [common.level, common.loading]
+    if deviation:
+        effects.append(PeriodEffect("kappa", deviation.effect, stationary=True))
+        by_age |= {"alpha": deviation.level, "beta": deviation.loading}
+        columns = [common.level + deviation.level, common.loading, deviation.loading]
+    loadings = np.column_stack(columns)
+
+    def force(effects: Floats, years: Ints) -> Floats:
+        factors = np.concatenate([np.ones_like(effects[:1]), effects])
+        log_force: Floats = np.tensordot(loadings.astype(effects.dtype), factors, 1)
+        return np.exp(log_force, out=log_force)
+
+    return Fit(effects, force, 2 * len(common.level) + len(common.effect) - 2, by_age)
+
+
+def pool_of(data: FitData) -> Mortality:
+    """The pool, if it leaves the country a deviation to fit."""
+    pool, shared = data.pool, slice(len(data.pool.years) if data.pool else 0)
+    if pool is None or np.array_equal(pool.exposure, data.country.exposure[:, shared]):
+        raise InputError(
+            f"{data.label}: the pool is this country alone, so there is no deviation to fit. Use "
+            "model=lee_carter, or add countries to pool.countries."
+        )
+    return pool
+
+
+def continued(common: Bilinear, pool_years: Ints, years: Ints) -> Bilinear:
+    """Carry K on at its mean step, for a country that is ahead of its pool."""
+    later = years[len(pool_years) :]
+    if len(later) > 1:
+        warn(
+            f"The pool ends with {pool_years[-1]}, so K is continued on a straight line to "
+            f"{later[-1]}. All that happened in those years goes into the country's deviation, "
+            "and they add no variance to K."
+        )
+    step = (common.effect[-1] - common.effect[0]) / (pool_years[-1] - pool_years[0])
+    ahead = common.effect[-1] + step * (later - pool_years[-1])
+    return replace(common, effect=np.concatenate([common.effect, ahead]))
+
+
+def oriented(term: Bilinear, data: FitData, loading: str) -> Bilinear:
+    """In a bootstrap refit keep the sign of the original fit: sum(beta) may well change sign."""
+    return term.scaled(like=data.start.age_parameters[loading]) if data.start else term
+
+
+def at_rates(data: Mortality, log_rates: Floats) -> Mortality:
+    """The data with the deaths that these rates [age, year] lead one to expect."""
+    return replace(data, deaths=data.exposure * np.exp(log_rates[:, : len(data.years)]))

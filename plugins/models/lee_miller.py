@@ -1,0 +1,96 @@
+"""The adjusted Lee & Miller model: section 5.2 of the paper."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mortplug.plugin import Fit, FitData, Floats, Model, Mortality, hookimpl, warn
+
+from ._bilinear import Bilinear, fit_bilinear
+from ._log_linear import at_rates, continued, log_linear_fit, oriented, pool_of
+from .li_lee import two_steps
+
+
+@dataclass(frozen=True)
+class LeeMiller(Model):
+    """Adjusted Lee & Miller: Li & Lee, jumping off from a blend of the last observed rates."""
+
+    needs_pool = True
+
+    def fit(self, data: FitData) -> Fit:
+        """Equation (8). Where both end in one year, the country's level is that of equation (9)."""
+        pool, country = pool_of(data), data.country
+        pool_label = f"The pool of {data.label}"
+        pool_shares, shares = blend(data.trust[: len(pool.years)]), blend(data.trust)
+        _warn_of_idle_weights(data, shares)
+
+        level = _jump_off(pool, pool_shares, lambda: two_steps(data)[0].log_rates, pool_label)
+        common = oriented(_anchored(pool, 0, level, pool_label), data, "B")
+        common = continued(common, pool.years, country.years)
+
+        def li_lee() -> Floats:
+            trend, deviation = two_steps(data)
+            return trend.log_rates + deviation.log_rates
+
+        level = _jump_off(country, shares, li_lee, data.label) - common.log_rates[:, -1]
+        deviation = oriented(_anchored(country, common.log_rates, level, data.label), data, "beta")
+        expected = replace(
+            data,
+            pool=_expected(pool, common.log_rates, pool_shares),
+            country=_expected(country, common.log_rates + deviation.log_rates, shares),
+        )
+        return replace(log_linear_fit(common, deviation), used_trust=True, expected=expected)
+
+
+def blend(trust: Floats) -> Floats:
+    """Each year's share in the jump-off: the last takes its weight, and leaves the rest.
+
+    >>> blend(np.array([1, 1, 0.5, 0.2])).tolist()
+    [0.0, 0.4, 0.4, 0.2]
+    """
+    backwards = np.append(trust[:0:-1], 1)
+    left = np.cumprod(np.append(1, 1 - backwards[:-1]))
+    shares: Floats = (backwards * left)[::-1]
+    return shares
+
+
+def _jump_off(data: Mortality, shares: Floats, li_lee: Callable[[], Floats], label: str) -> Floats:
+    """The blend of log death rates [age]. A cell with no deaths has no logarithm."""
+    used = np.flatnonzero(shares)
+    deaths, exposure = data.deaths[:, used], data.exposure[:, used]
+    empty = deaths == 0
+    log_rates = np.log(np.divide(deaths, exposure, out=np.ones_like(deaths), where=~empty))
+    if empty.any():
+        log_rates[empty] = li_lee()[:, used][empty]
+        ages = ", ".join(map(str, data.ages[empty.any(axis=1)]))
+        warn(
+            f"{label}: a jump-off year has no deaths at ages {ages}. The fitted rate of Li & Lee "
+            "stands in for those cells."
+        )
+    level: Floats = log_rates @ shares[used]
+    return level
+
+
+def _anchored(data: Mortality, log_offset: Floats | float, level: Floats, label: str) -> Bilinear:
+    fitted = fit_bilinear(data, log_offset + level[:, None], "anchored", label)
+    return replace(fitted, level=level).centred()
+
+
+def _expected(data: Mortality, log_rates: Floats, shares: Floats) -> Mortality:
+    """Blended years keep their deaths: a blend of the fitted ones would be another jump-off."""
+    return replace(data, deaths=np.where(shares > 0, data.deaths, at_rates(data, log_rates).deaths))
+
+
+def _warn_of_idle_weights(data: FitData, shares: Floats) -> None:
+    before = slice(np.flatnonzero(shares)[0])
+    if len(idle := data.country.years[before][data.trust[before] < 1]):
+        warn(
+            f"The weight on {', '.join(map(str, idle))} has no effect: under Lee & Miller weights "
+            "set the jump-off, and a later year has full weight."
+        )
+
+
+@hookimpl
+def register_models() -> dict[str, type[Model]]:
+    return {"lee_miller": LeeMiller}
