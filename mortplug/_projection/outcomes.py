@@ -1,0 +1,78 @@
+"""What a projection reports, worked out for a block of paths."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from mortplug._config.settings import Annuity, Settings
+from mortplug._errors import InputError
+from mortplug._fit.interface import Calibration
+from mortplug._notes import warn
+from mortplug._projection.annuity import annuity
+from mortplug._projection.life_expectancy import life_expectancies
+from mortplug._types import LAST_AGE, Floats, Ints
+
+
+class Outcome(NamedTuple):
+    """`kind` is period, cohort, q or annuity, each of an age, or effect, of a name."""
+
+    kind: str
+    sex: str
+    of: int | str
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """What is asked. `years` are the reported ones, from the first fitted year."""
+
+    years: Ints
+    ages: Sequence[int]
+    q_ages: Sequence[int]
+    annuity_ages: Sequence[int]
+    annuity_year: int
+    terms: Annuity
+    interest: Floats
+
+    @property
+    def horizon(self) -> int:
+        """The last year in which a reported cohort is alive."""
+        starts = [(self.years[-1], min(self.ages)), *((self.annuity_year, x) for x in self.annuity_ages)]
+        return max(int(year) + LAST_AGE - age for year, age in starts)
+
+    def years_of(self, outcome: Outcome) -> Ints:
+        return np.array([self.annuity_year]) if outcome.kind == "annuity" else self.years
+
+    def outcomes(self, tables: Mapping[str, Mapping[int, Floats]]) -> dict[Outcome, Floats]:
+        """Each outcome [year, path], from closed tables by sex and age, each [year, path]."""
+        count, found = len(self.years), {}
+        for sex, forces in tables.items():
+            for (kind, age), values in life_expectancies(forces, self.ages, count).items():
+                found[Outcome(kind, sex, age)] = values
+            for age in self.q_ages:
+                found[Outcome("q", sex, age)] = -np.expm1(-forces[age][:count])
+            for age in self.annuity_ages:
+                born = self.annuity_year - self.years[0] - age
+                cohort = np.array([forces[x][born + x] for x in range(age, LAST_AGE + 1)])
+                value = annuity(cohort, self.interest, self.terms.deferral, self.terms.timing)
+                found[Outcome("annuity", sex, age)] = value[None]
+        return found
+
+
+def make_plan(settings: Settings, calibration: Calibration, last: int, interest: Floats) -> Plan:
+    """`last` is the last year of data."""
+    asked, first_age = settings.projection, int(calibration.ages[0])
+    if asked.last_year < last:
+        raise InputError(f"projection.last_year must be at least {last}, the last year of data.")
+    years = np.arange(calibration.years[0], asked.last_year + 1)
+    valuation = settings.annuity.year or last + 1
+    if not years[0] <= valuation <= years[-1] + 1:
+        raise InputError(f"annuity.year must be from {years[0]} to {years[-1] + 1}, not {valuation}.")
+    lists = (asked.ages, asked.q_ages, settings.annuity.ages)
+    ages, q_ages, annuity_ages = (sorted(x for x in listed if x >= first_age) for listed in lists)
+    if not ages:
+        raise InputError(f"projection.ages needs an age of at least {first_age}, the first fitted.")
+    if too_young := sorted({x for listed in lists for x in listed if x < first_age}):
+        warn(f"There are no results at ages {too_young}, as the table starts at {first_age}.")
+    return Plan(years, ages, q_ages, annuity_ages, valuation, settings.annuity, interest)
