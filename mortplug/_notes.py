@@ -1,9 +1,12 @@
 """Warnings that travel with a run: to the terminal, run.json and the report."""
 
+import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+
+from mortplug._wording import printable
 
 _collector: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
 
@@ -15,6 +18,14 @@ def warn(message: str) -> None:
         warnings.warn(message, stacklevel=2)
     elif message not in collected:
         collected.append(message)
+
+
+def tell_collected() -> None:
+    """Print the warnings that have been gathered so far, and forget them."""
+    collected = _collector.get() or []
+    sys.stdout.flush()
+    while collected:
+        print(printable(f"Warning: {collected.pop(0)}"), file=sys.stderr)
 
 
 @contextmanager

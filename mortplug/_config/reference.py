@@ -42,7 +42,9 @@ def summary(entry: Entry) -> str:
 
 def default_choices() -> dict[str, str]:
     listed = yaml.safe_load((files("mortplug_conf") / "config.yaml").read_text("utf-8"))["defaults"]
-    return {group: name for item in listed if isinstance(item, dict) for group, name in item.items()}
+    return {
+        group: name for item in listed if isinstance(item, dict) for group, name in item.items()
+    }
 
 
 def presets(plugins: Registry) -> Iterator[tuple[str, str, str]]:
@@ -55,7 +57,11 @@ def presets(plugins: Registry) -> Iterator[tuple[str, str, str]]:
                 name = file.name.removesuffix(".yaml")
                 if name != file.name and name not in registered:
                     lines = file.read_bytes().decode("utf-8", "replace").splitlines()
-                    comments = (line[2:] for line in lines if line.startswith("# ") and "@package" not in line)
+                    comments = (
+                        line[2:]
+                        for line in lines
+                        if line.startswith("# ") and "@package" not in line
+                    )
                     yield group, name, next(comments, "")
 
 

@@ -116,7 +116,9 @@ class Annuity:
     deferral: int = _key("Years before payments start")
     timing: Literal["advance", "arrears", "continuous"] = _key("advance, arrears or continuous")
     interest: float = _key("A flat annual rate: 0.02 is 2%")
-    curve: str | None = _key("A file of maturities and annual spot rates, in place of the flat rate")
+    curve: str | None = _key(
+        "A file of maturities and annual spot rates, in place of the flat rate"
+    )
     year: int | None = _key("Value on 1 January of this year; null: the year after years.last")
 
     def __post_init__(self) -> None:

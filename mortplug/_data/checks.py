@@ -28,7 +28,9 @@ def require_years(
             for measure in MEASURES:
                 lacking = years[~_held(data, country, sex, measure, years)]
                 if len(lacking):
-                    raise InputError(_missing(data, merged, (country, sex, measure), years, lacking))
+                    raise InputError(
+                        _missing(data, merged, (country, sex, measure), years, lacking)
+                    )
 
 
 def earliest_year(data: Dataset, sexes: Sequence[str], first: int) -> int:
@@ -90,7 +92,9 @@ def _missing(
         if (code, year) in merged.incomplete
     ]
     if lacking[-1] == years[-1] and year > years[0]:
-        advice = f"end earlier with years.last={year - 1} (the pool alone: years.pool_last={year - 1})"
+        advice = (
+            f"end earlier with years.last={year - 1} (the pool alone: years.pool_last={year - 1})"
+        )
     else:
         advice = f"start later with years.first={lacking[-1] + 1}"
     return " ".join(

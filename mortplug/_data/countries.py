@@ -71,7 +71,9 @@ class Countries:
 
 
 def _folded(label: str) -> str:
-    letters = "".join(c for c in unicodedata.normalize("NFKD", label) if not unicodedata.combining(c))
+    letters = "".join(
+        c for c in unicodedata.normalize("NFKD", label) if not unicodedata.combining(c)
+    )
     return re.sub(r"[\W_]+", " ", letters).strip().casefold()
 
 

@@ -106,7 +106,9 @@ def _counts(rows: pd.DataFrame, blocks: Sequence[Rows], years: Ints, rule: str) 
     def weeks(wanted: int) -> dict[int, Bands]:
         span = slice(*np.searchsorted(year, [wanted, wanted + 1]))
         found: dict[int, Bands] = defaultdict(dict)
-        for w, a, b, count in zip(*(c[span].tolist() for c in (week, first, last, value)), strict=True):
+        for w, a, b, count in zip(
+            *(c[span].tolist() for c in (week, first, last, value)), strict=True
+        ):
             found[w][a, b] = count
         return found
 
@@ -124,7 +126,9 @@ def _counts(rows: pd.DataFrame, blocks: Sequence[Rows], years: Ints, rule: str) 
     if not weekly:
         single = _single_ages(year - years[0], first, last, value, len(years))
         if value[first == UNKNOWN].any():
-            source = source.noting(f"{source.label}: counts of unknown age are spread in proportion")
+            source = source.noting(
+                f"{source.label}: counts of unknown age are spread in proportion"
+            )
             for wanted in np.unique(year[(first == UNKNOWN) & (value > 0)]).tolist():
                 given = weeks(wanted)[0]
                 known = sum(finest(given, f"{where}, {wanted}").values())

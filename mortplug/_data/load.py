@@ -56,7 +56,14 @@ def merge(observed: Observed, scenario: Scenario) -> Merged:
     years = np.arange(rows["year"].min(), rows["year"].max() + 1)
     ages = np.arange(settings.ages.first, settings.ages.last + 1)
     counts = split(rows, observed.blocks, years, settings.merge.weeks)
-    return Merged(counts, years, ages, countries, settings.merge, use_buckets=scenario.ungrouping.plugin.ungroups)
+    return Merged(
+        counts,
+        years,
+        ages,
+        countries,
+        settings.merge,
+        use_buckets=scenario.ungrouping.plugin.ungroups,
+    )
 
 
 def _require_countries(observed: Observed, scenario: Scenario, wanted: Sequence[str]) -> None:

@@ -47,8 +47,14 @@ class Merged:
     """All that the sources know about some countries, on ages 0 to OPEN_AGE and on `years`."""
 
     def __init__(
-        self, counts: Iterable[Counts], years: Ints, ages: Ints, countries: Countries, rules: Merge,
-        *, use_buckets: bool,
+        self,
+        counts: Iterable[Counts],
+        years: Ints,
+        ages: Ints,
+        countries: Countries,
+        rules: Merge,
+        *,
+        use_buckets: bool,
     ) -> None:
         self._use_buckets = use_buckets
         self.years, self.ages, self.countries, self._rules = years, ages, countries, rules
@@ -73,7 +79,9 @@ class Merged:
 
     def grouped(self, country: str, sex: str, measure: str, year: int) -> Grouped | None:
         """The best buckets for a year, if there are any that hold a fitted age with no value."""
-        unknown = np.isnan(self.cells(country, sex, measure).values[self.ages, year - self.years[0]])
+        unknown = np.isnan(
+            self.cells(country, sex, measure).values[self.ages, year - self.years[0]]
+        )
         wanted = self.ages[unknown].tolist()
         return self._best_buckets(country, sex, measure, year, wanted) if wanted else None
 
@@ -112,7 +120,8 @@ class Merged:
                 label = f"{source.label} ({entry.predecessor})"
                 sources[earlier.sources == source] = replace(source, label=label)
             cells = Cells(
-                np.where(early, earlier.values, cells.values), np.where(early, sources, cells.sources)
+                np.where(early, earlier.values, cells.values),
+                np.where(early, sources, cells.sources),
             )
         return cells
 
@@ -156,10 +165,14 @@ class Merged:
             trusted = replace(trusted, source=trusted.source.noting(caveat))
         return trusted
 
-    def _sum_of_parts(self, parts: Sequence[str], sex: str, measure: str, year: int) -> list[Grouped]:
+    def _sum_of_parts(
+        self, parts: Sequence[str], sex: str, measure: str, year: int
+    ) -> list[Grouped]:
         terms = []
         for part in parts:
-            term = self.grouped(part, sex, measure, year) or self._as_buckets(part, sex, measure, year)
+            term = self.grouped(part, sex, measure, year) or self._as_buckets(
+                part, sex, measure, year
+            )
             if term is None:
                 return []
             terms.append(term)
@@ -184,7 +197,9 @@ def _from_population(given: Sequence[Counts]) -> list[Counts]:
 
 def _agree(fine: Bands, trusted: Bands, tolerance: float) -> bool:
     ours, theirs = align([fine, trusted])
-    return bool(ours) and all(abs(ours[b] - theirs[b]) <= tolerance * theirs[b] + _SLACK for b in ours)
+    return bool(ours) and all(
+        abs(ours[b] - theirs[b]) <= tolerance * theirs[b] + _SLACK for b in ours
+    )
 
 
 def _summed(sources: Sequence[Source]) -> Source:

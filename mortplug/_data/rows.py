@@ -47,7 +47,15 @@ class Rows:
                 labels.append(list(column.cat.categories))
                 column = column.cat.codes
             digest.update(column.to_numpy().tobytes())
-        return digest.digest(), labels, self.origin, self.source, self.series, self.credit, self.caveat
+        return (
+            digest.digest(),
+            labels,
+            self.origin,
+            self.source,
+            self.series,
+            self.credit,
+            self.caveat,
+        )
 
     def where(self, line: int) -> str:
         return f"{self.origin}, line {line}" if line else self.origin
@@ -95,7 +103,9 @@ def age_label(first: int, last: int) -> str:
 
 def _frame(block: Observations) -> pd.DataFrame:
     value = np.atleast_1d(np.asarray(block.value, dtype=float))
-    columns: dict[str, Any] = {name: _categories(getattr(block, name), len(value)) for name in _LABELS}
+    columns: dict[str, Any] = {
+        name: _categories(getattr(block, name), len(value)) for name in _LABELS
+    }
     for name in _WHOLE:
         given = np.asarray(getattr(block, name))
         if (given != (whole := given.astype(np.int32))).any():

@@ -148,7 +148,10 @@ def fit_overlay(weighting: Chosen[Weighting], observed: Mortality, trend: Floats
         overlay = plugin.overlay(observed, trend)
         weighting.expect(
             overlay is None
-            or (isinstance(overlay, Overlay) and _finite(overlay.log_factor(observed.years), trend.shape)),
+            or (
+                isinstance(overlay, Overlay)
+                and _finite(overlay.log_factor(observed.years), trend.shape)
+            ),
             "return None, or an Overlay with finite log factors [age, year]",
         )
     return overlay
@@ -160,4 +163,8 @@ def _forecast(trend: Calibration, sex: str, observed: Mortality) -> Floats:
 
 
 def _finite(values: object, shape: tuple[int, ...]) -> bool:
-    return isinstance(values, np.ndarray) and values.shape == shape and np.isfinite(values).all().item()
+    return (
+        isinstance(values, np.ndarray)
+        and values.shape == shape
+        and np.isfinite(values).all().item()
+    )

@@ -18,8 +18,12 @@ def candidates(first: int, earliest: int, last: int) -> list[int]:
 
 
 def stable_first_year(
-    calibrate: Callable[[int], object], first: int, others: Iterable[int], error: UnstableFitError,
-    *, auto: bool,
+    calibrate: Callable[[int], object],
+    first: int,
+    others: Iterable[int],
+    error: UnstableFitError,
+    *,
+    auto: bool,
 ) -> int:
     """The nearest stable year if `auto`. Otherwise raise `error` with the years that would do."""
     stable = (year for year in others if _is_stable(calibrate, year))
@@ -27,7 +31,9 @@ def stable_first_year(
         warn(f"years.first=auto starts with {found}, as the dynamics from {first} are explosive.")
         return found
     if years := spans(stable):
-        advice = f"The fit is stable from the first years {years}; years.first=auto takes the nearest."
+        advice = (
+            f"The fit is stable from the first years {years}; years.first=auto takes the nearest."
+        )
     else:
         advice = "No other first year gives a stable fit, so years.first=auto cannot help."
     raise UnstableFitError(f"{error} {advice}")

@@ -22,7 +22,9 @@ class FitYears:
         """From another first year. Added years have full weight."""
         added, kept = np.arange(first, self.years[0]), self.years >= first
         years = np.concatenate([added, self.years[kept]])
-        return FitYears(years, np.concatenate([np.ones(len(added)), self.trust[kept]]), self.trailing)
+        return FitYears(
+            years, np.concatenate([np.ones(len(added)), self.trust[kept]]), self.trailing
+        )
 
 
 def weigh(weighting: Chosen[Weighting], years: Ints) -> FitYears:

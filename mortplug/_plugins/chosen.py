@@ -26,7 +26,9 @@ class Chosen(Generic[T_co]):
         except (InputError, PluginError, MemoryError):
             raise
         except Exception as error:
-            raise PluginError(f"The {self.label} failed: {type(error).__name__}: {error}") from error
+            raise PluginError(
+                f"The {self.label} failed: {type(error).__name__}: {error}"
+            ) from error
 
     def expect(self, condition: object, promise: str) -> None:
         """Hold the plugin to a promise of its contract, worded to follow "must"."""

@@ -38,7 +38,10 @@ class Plan:
     @property
     def horizon(self) -> int:
         """The last year in which a reported cohort is alive."""
-        starts = [(self.years[-1], min(self.ages)), *((self.annuity_year, x) for x in self.annuity_ages)]
+        starts = [
+            (self.years[-1], min(self.ages)),
+            *((self.annuity_year, x) for x in self.annuity_ages),
+        ]
         return max(int(year) + LAST_AGE - age for year, age in starts)
 
     def years_of(self, outcome: Outcome) -> Ints:
@@ -68,7 +71,9 @@ def make_plan(settings: Settings, calibration: Calibration, last: int, interest:
     years = np.arange(calibration.years[0], asked.last_year + 1)
     valuation = settings.annuity.year or last + 1
     if not years[0] <= valuation <= years[-1] + 1:
-        raise InputError(f"annuity.year must be from {years[0]} to {years[-1] + 1}, not {valuation}.")
+        raise InputError(
+            f"annuity.year must be from {years[0]} to {years[-1] + 1}, not {valuation}."
+        )
     lists = (asked.ages, asked.q_ages, settings.annuity.ages)
     ages, q_ages, annuity_ages = (sorted(x for x in listed if x >= first_age) for listed in lists)
     if not ages:

@@ -88,7 +88,9 @@ class Projector:
             forces = {sex: _joined([part[sex] for part in each]) for sex in calibration.fits}
             effects = _joined([effects for _, effects in parts])
             self.model.expect(
-                all(f.shape == (len(calibration.ages), *effects.shape[1:]) for f in forces.values()),
+                all(
+                    f.shape == (len(calibration.ages), *effects.shape[1:]) for f in forces.values()
+                ),
                 "give forces as [age, year, path] for any number of years and paths",
             )
             tables = close(self.closure, forces, calibration.ages)
@@ -99,7 +101,10 @@ class Projector:
         return tables, outcomes
 
     def _simulate(
-        self, calibrations: Sequence[Calibration], best: Mapping[Outcome, Floats], settings: Simulation
+        self,
+        calibrations: Sequence[Calibration],
+        best: Mapping[Outcome, Floats],
+        settings: Simulation,
     ) -> dict[Outcome, Floats]:
         size = 4 * settings.paths * sum(map(len, best.values()))
         if size > _MOST_BYTES:
@@ -157,7 +162,9 @@ def replicate_of_path(replicates: int, paths: int) -> Ints:
     return np.arange(paths) * replicates // max(paths, 1)
 
 
-def _draws(calibration: Calibration, horizon: int, settings: Simulation) -> Iterator[tuple[int, Floats]]:
+def _draws(
+    calibration: Calibration, horizon: int, settings: Simulation
+) -> Iterator[tuple[int, Floats]]:
     """Each block's first path, and its standard normal draws [series, year, path].
 
     Each calendar year, sex and period effect has a stream of its own. So a path's draws depend on

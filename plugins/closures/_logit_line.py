@@ -13,7 +13,9 @@ def fit_line(forces: Floats, ages: Ints, span: int) -> Floats:
     if not 2 <= span <= len(ages):
         raise InputError(f"closure.span must be from 2 to the {len(ages)} fitted ages, not {span}.")
     if ages[-1] < 80:
-        warn(f"Kannisto's law is for the oldest old, and is fitted here to ages below {ages[-1] + 1}.")
+        warn(
+            f"Kannisto's law is for the oldest old, and is fitted here to ages below {ages[-1] + 1}."
+        )
     offsets = np.arange(span) - (span - 1) / 2
     weights = np.array([np.full(span, 1 / span), offsets / (offsets @ offsets)], forces.dtype)
     oldest = forces[-span:]

@@ -22,7 +22,9 @@ class DenuitGoderniaux(Closure):
         count = ages[-1] - self.first_age + 1
         closed = {}
         for sex, force in forces.items():
-            squares = (_CERTAIN_DEATH - np.arange(self.first_age, LAST_AGE + 1, dtype=force.dtype)) ** 2
+            squares = (
+                _CERTAIN_DEATH - np.arange(self.first_age, LAST_AGE + 1, dtype=force.dtype)
+            ) ** 2
             fitted, older = squares[:count], squares[count:]
             c = fitted @ np.log(-np.expm1(-force[-count:])) / (fitted @ fitted)
             closed[sex] = -np.log1p(-np.exp(np.outer(older, c)))

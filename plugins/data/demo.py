@@ -21,7 +21,12 @@ from mortplug.plugin import (
 )
 
 #: Births of each sex in a usual year, and the level of mortality against the others.
-_COUNTRIES = {"ARCADIA": (65e3, 0.04), "BOREALIA": (30e3, -0.08), "CALDERA": (380e3, 0.0), "DUNMARK": (110e3, 0.06)}
+_COUNTRIES = {
+    "ARCADIA": (65e3, 0.04),
+    "BOREALIA": (30e3, -0.08),
+    "CALDERA": (380e3, 0.0),
+    "DUNMARK": (110e3, 0.06),
+}
 _AGES, _YEARS = np.arange(OPEN_AGE + 1), np.arange(1970, 2031)
 _SHOCK_YEAR = 2020
 _BUCKETS = np.array([0, 15, 65, 75, 85])
@@ -59,11 +64,15 @@ class Demo(DataSource):
         last = self.last_year - _YEARS[0]
         age, year = (grid.ravel() for grid in np.meshgrid(_AGES, _YEARS[:last], indexing="ij"))
         for measure, values in (("deaths", deaths), ("exposure", exposure)):
-            yield rows(year=year, age_from=age, age_to=age, measure=measure, value=values[:, :last].ravel())
+            yield rows(
+                year=year, age_from=age, age_to=age, measure=measure, value=values[:, :last].ravel()
+            )
 
         ends = np.append(_BUCKETS[1:] - 1, OPEN)
         totals = np.add.reduceat(exposure[:, last], _BUCKETS)
-        yield rows(year=self.last_year, age_from=_BUCKETS, age_to=ends, measure="exposure", value=totals)
+        yield rows(
+            year=self.last_year, age_from=_BUCKETS, age_to=ends, measure="exposure", value=totals
+        )
         for column in range(last - _WEEKLY_YEARS + 1, last + 1):
             season = _season(int(_YEARS[column]))
             weekly = np.outer(season / 52, np.add.reduceat(deaths[:, column], _BUCKETS))
@@ -81,7 +90,13 @@ def _log_force(sex: str, trend: Floats, draw: np.random.Generator) -> Floats:
     """[age, year]: childhood, the accident hump and old age, improving, with a shock at the end."""
     ageing = np.exp(0.1 * (_AGES - (106 if sex == "M" else 110.5)))
     hump = (7e-4 if sex == "M" else 2e-4) * np.exp(-(((_AGES - 23) / 8) ** 2))
-    base = 4e-3 * np.exp(-3.0 * _AGES) + 3e-4 * np.exp(-0.4 * _AGES) + 1e-4 + hump + ageing / (1 + ageing)
+    base = (
+        4e-3 * np.exp(-3.0 * _AGES)
+        + 3e-4 * np.exp(-0.4 * _AGES)
+        + 1e-4
+        + hump
+        + ageing / (1 + ageing)
+    )
     improvement = 0.018 * np.exp(-_AGES / 15) + 0.021 / (1 + np.exp((_AGES - 90) / 6))
     deviation = np.zeros(len(_YEARS))
     for year, step in enumerate(draw.normal(0, 0.018, len(_YEARS) - 1)):
@@ -117,7 +132,9 @@ def _season(year: int) -> Floats:
     season = 1 + 0.12 * np.cos((weeks - 4) * 2 * np.pi / 52)
     season *= np.random.default_rng(year).normal(1, 0.02, len(weeks))
     if year == _SHOCK_YEAR:
-        season += 0.7 * np.exp(-(((weeks - 15) / 3) ** 2)) + 0.45 * np.exp(-(((weeks - 46) / 4) ** 2))
+        season += 0.7 * np.exp(-(((weeks - 15) / 3) ** 2)) + 0.45 * np.exp(
+            -(((weeks - 46) / 4) ** 2)
+        )
     return season / season.mean()
 
 

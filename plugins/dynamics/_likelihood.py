@@ -43,7 +43,10 @@ def maximise(series: TimeSeries, equations: Sequence[Equation], bound: float | N
     """The maximum, subject to no autoregression's largest root being above `bound`."""
     system = _System(series, equations)
     values = np.array(
-        [np.interp(series.years, series.years[~np.isnan(y)], y[~np.isnan(y)]) for y in series.values]
+        [
+            np.interp(series.years, series.years[~np.isnan(y)], y[~np.isnan(y)])
+            for y in series.values
+        ]
     )
     moments = system.moments(values)
     covariance, previous = np.eye(len(equations)), np.inf
@@ -106,7 +109,9 @@ class _System:
                 "Lower years.first, or raise the weights."
             )
         if self.gaps[:, : self.order].any():
-            raise InputError(f"The first {self.order} years must not be excluded. Move years.first.")
+            raise InputError(
+                f"The first {self.order} years must not be excluded. Move years.first."
+            )
 
     def stacked(self, values: Floats, constant: float = 1) -> Floats:
         """v(t) as [..., entry, step], from values [..., series, year]."""
@@ -136,7 +141,9 @@ class _System:
         pull = to_noise.T @ precision @ to_noise @ effect * self.weights
         spread = np.linalg.inv(np.tensordot(pull, effect, ([1, 2], [1, 2])))
         values[self.gaps] = -spread @ np.tensordot(pull, self.stacked(values))
-        doubt = np.tensordot(effect * self.weights, np.tensordot(spread, effect, 1), ([0, 2], [0, 2]))
+        doubt = np.tensordot(
+            effect * self.weights, np.tensordot(spread, effect, 1), ([0, 2], [0, 2])
+        )
         return values, self.moments(values) + doubt
 
     def estimate(self, to_noise: Floats, covariance: Floats, series: TimeSeries) -> Estimate:
@@ -181,7 +188,9 @@ def _bounded(
         moving = np.isin(lag_of, (0, lag))
         partials = np.where(moving, 0, partials)
         origin = coefficients(partials)
-        slopes = np.array([coefficients(partials + u) - origin for u in np.eye(len(target))[moving]])
+        slopes = np.array(
+            [coefficients(partials + u) - origin for u in np.eye(len(target))[moving]]
+        )
         limit = np.where(lag_of[moving], 1, np.inf)
         residual = np.linalg.solve(root, target) - root.T @ origin
         partials[moving] = lsq_linear(root.T @ slopes.T, residual, (-limit, limit), "bvls").x

@@ -41,7 +41,9 @@ class RandomWalkAndAutoregression(Dynamics):
             raise InputError(f"dynamics.max_phi must be above 0 and at most 1, not {self.max_phi}.")
         for order in (self.order, *(choice.order for choice in self.series.values())):
             if order is not None and not 1 <= order <= _HIGHEST_ORDER:
-                raise InputError(f"An order in dynamics must be 1 to {_HIGHEST_ORDER}, not {order}.")
+                raise InputError(
+                    f"An order in dynamics must be 1 to {_HIGHEST_ORDER}, not {order}."
+                )
 
     def fit(self, series: TimeSeries) -> Process:
         labels = [f"{name}_{sex}" for name, sex in zip(series.names, series.sexes, strict=True)]
@@ -51,7 +53,9 @@ class RandomWalkAndAutoregression(Dynamics):
                 f"dynamics.series.{label} is not an autoregression of this run. Those are: "
                 f"{', '.join(reverting) or 'none'}."
             )
-        equations = [self._equation(label) if label in reverting else Equation(0) for label in labels]
+        equations = [
+            self._equation(label) if label in reverting else Equation(0) for label in labels
+        ]
         found = maximise(series, equations, self.max_phi)
 
         roots = {label: largest_root(lags) for label, lags in zip(labels, found.lags, strict=True)}

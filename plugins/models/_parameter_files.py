@@ -60,7 +60,9 @@ def read_run_folder(folder: Path) -> Published:
     half_life = None
     if "excess_level" in set(parameters["parameter"]):
         if (half_life := run.config.get("weighting", {}).get("half_life")) is None:
-            raise InputError(f"{folder} does not say how its excess fades. Use the run that fitted it.")
+            raise InputError(
+                f"{folder} does not say how its excess fades. Use the run that fitted it."
+            )
     year = int(parameters.loc[parameters["parameter"] == "K", "index"].max())
     rows = run.table[run.table["year"] == year]
     indexed: dict[tuple[str, str], dict[int, float]] = {}
@@ -72,7 +74,9 @@ def read_run_folder(folder: Path) -> Published:
         credits=run.record["credits"],
         indexed=indexed,
         dynamics={(sex, name): value for sex, name, value in dynamics.itertuples(index=False)},
-        covariance={(one, other): value for one, other, value in covariance.itertuples(index=False)},
+        covariance={
+            (one, other): value for one, other, value in covariance.itertuples(index=False)
+        },
         check={str(sex): (year, own["mu"].to_numpy()) for sex, own in rows.groupby("sex")},
         half_life=half_life,
         synthetic=run.record["synthetic"],
@@ -88,7 +92,9 @@ def read_workbook(path: Path) -> Published:
     published = Published("BEL", _digests(path), [credit])
     for sex, title in (("M", "Male"), ("F", "Female")):
         if title not in sheets:
-            raise InputError(f"{path} has no sheet {title!r}, as the IA|BE parameter workbook does.")
+            raise InputError(
+                f"{path} has no sheet {title!r}, as the IA|BE parameter workbook does."
+            )
         sheet = sheets[title]
         for name, (heading, by) in _HEADINGS.items():
             index = _column(sheet, by)
@@ -98,7 +104,9 @@ def read_workbook(path: Path) -> Published:
             published.dynamics[sex, name] = _column(sheet, name, 1)[0]
     for one, heading in _NOISE.items():
         values = _column(sheets["Male"], heading, len(_NOISE))
-        published.covariance.update({(one, other): v for other, v in zip(_NOISE, values, strict=True)})
+        published.covariance.update(
+            {(one, other): v for other, v in zip(_NOISE, values, strict=True)}
+        )
     return published
 
 
@@ -106,12 +114,16 @@ def _column(sheet: Sheet, heading: str, count: int | None = None) -> list[float]
     """The numbers under a heading, down to the first empty cell."""
     top = next((i for i, row in enumerate(sheet.rows) if "A.x" in row and heading in row), None)
     if top is None:
-        raise InputError(f"{sheet.where()} has no column {heading!r}, as the IA|BE parameter workbook does.")
+        raise InputError(
+            f"{sheet.where()} has no column {heading!r}, as the IA|BE parameter workbook does."
+        )
     place = sheet.rows[top].index(heading)
     cells = list(takewhile(bool, (row[place] for row in sheet.rows[top + 1 :])))
     values: list[float] = sheet.numbers(cells, sheet.lines[top + 1 :][: len(cells)]).tolist()
     if not values or len(values) != (count or len(values)) or any(v != v for v in values):
-        raise InputError(f"{sheet.where(sheet.lines[top])}: the column {heading!r} lacks a value, or has one too many.")
+        raise InputError(
+            f"{sheet.where(sheet.lines[top])}: the column {heading!r} lacks a value, or has one too many."
+        )
     return values
 
 

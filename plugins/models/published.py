@@ -48,7 +48,9 @@ class PublishedParameters(StoredModel):
             ) from None
         except (ValueError, np.linalg.LinAlgError) as error:
             raise InputError(f"The parameters in {path} do not fit together: {error}.") from None
-        return Stored(calibration, published.country, published.inputs, published.credits, published.synthetic)
+        return Stored(
+            calibration, published.country, published.inputs, published.credits, published.synthetic
+        )
 
 
 def _calibration(published: Published, sexes: Sequence[str]) -> Calibration:
@@ -68,7 +70,9 @@ def _calibration(published: Published, sexes: Sequence[str]) -> Calibration:
     if years[-order] != years[-1] - order + 1:
         raise ValueError(f"AR({order}) cannot start from years that were excluded")
     labels = [f"{effect.name}_{sex}" for sex, effect in effects]
-    covariance = np.array([[published.covariance[one, other] for other in labels] for one in labels])
+    covariance = np.array(
+        [[published.covariance[one, other] for other in labels] for one in labels]
+    )
     series = TimeSeries(
         sexes=[sex for sex, _ in effects],
         names=[effect.name for _, effect in effects],
@@ -100,8 +104,12 @@ def _fit(published: Published, sex: str, ages: list[int], years: list[int]) -> F
     if sex in published.check:
         year, forces = published.check[sex]
         effects = np.array([[[effect.values[years.index(year)]]] for effect in fit.effects])
-        if not np.allclose(fit.force(effects, np.array([year])).ravel(), forces[: len(ages)], 1e-9, 0):
-            raise ValueError("ln mu = A + B K + alpha + beta kappa does not give the run's own table")
+        if not np.allclose(
+            fit.force(effects, np.array([year])).ravel(), forces[: len(ages)], 1e-9, 0
+        ):
+            raise ValueError(
+                "ln mu = A + B K + alpha + beta kappa does not give the run's own table"
+            )
     return fit
 
 

@@ -15,14 +15,18 @@ Rule: TypeAlias = Callable[[Population, int, Buckets], Floats]
 
 def fill(population: Population, exposure: Rule, deaths: Rule) -> Population:
     """Fill the years in order, exposures first. A single age that is known stays as it is."""
-    filled = replace(population, deaths=population.deaths.copy(), exposure=population.exposure.copy())
+    filled = replace(
+        population, deaths=population.deaths.copy(), exposure=population.exposure.copy()
+    )
     for values, wanted, rule in (
         (filled.exposure, filled.exposure_buckets, exposure),
         (filled.deaths, filled.death_buckets, deaths),
     ):
         for year, buckets in sorted(wanted.items()):
             column = int(year - filled.years[0])
-            np.copyto(values[:, column], rule(filled, column, buckets), where=np.isnan(values[:, column]))
+            np.copyto(
+                values[:, column], rule(filled, column, buckets), where=np.isnan(values[:, column])
+            )
     return filled
 
 
@@ -55,7 +59,9 @@ def observed_before(population: Population, column: int, ages: Ints, *measures: 
     return np.flatnonzero(known)
 
 
-def require_known(counts: Floats, buckets: Buckets, population: Population, column: int, ages: Ints) -> Floats:
+def require_known(
+    counts: Floats, buckets: Buckets, population: Population, column: int, ages: Ints
+) -> Floats:
     """Pass `counts` on, unless a bucket with a needed age came out unknown."""
     for bucket in bucket_ages(buckets):
         if bucket.start <= ages[-1] and bucket.stop > ages[0] and np.isnan(counts[bucket]).any():

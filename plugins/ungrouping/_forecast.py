@@ -22,7 +22,9 @@ from ..models.lee_carter import LeeCarter
 from ..models.li_lee import LiLee
 
 
-def forecast(panel: Panel, country: str, ages: Ints, first: int, base: int, last: int) -> dict[str, Floats]:
+def forecast(
+    panel: Panel, country: str, ages: Ints, first: int, base: int, last: int
+) -> dict[str, Floats]:
     """By sex, the forces [age, year] after `base` and up to `last`, NaN at other ages than `ages`.
 
     Li & Lee is fitted to observed years from `first` to `base`, or Lee & Carter if there is no
@@ -45,7 +47,9 @@ def forecast(panel: Panel, country: str, ages: Ints, first: int, base: int, last
     sexes, effects = zip(*((sex, e) for sex, fit in fits.items() for e in fit.effects), strict=True)
     stationary = [effect.stationary for effect in effects]
     values = np.array([effect.values for effect in effects])
-    series = TimeSeries(sexes, [e.name for e in effects], stationary, years, values, np.ones(len(years)))
+    series = TimeSeries(
+        sexes, [e.name for e in effects], stationary, years, values, np.ones(len(years))
+    )
     found = maximise(series, [Equation(order=int(s)) for s in stationary], bound=None)
     process = linear_process(found.series, found.intercepts, found.lags, found.covariance)
     ahead = np.arange(years[-1] + 1, last + 1)

@@ -43,7 +43,9 @@ class Cohort(Ungrouping):
         rules = partial(self._exposure, panel.ages), partial(self._deaths, panel.ages)
         return [fill(population, *rules) for population in panel.populations]
 
-    def _exposure(self, ages: Ints, population: Population, column: int, buckets: Buckets) -> Floats:
+    def _exposure(
+        self, ages: Ints, population: Population, column: int, buckets: Buckets
+    ) -> Floats:
         """E(x, t) = E(x - 1, t - 1) times the recent ratio of the two."""
         observed = observed_before(population, column, ages, "exposure")
         recent = observed[np.isin(observed - 1, observed)][-self.ratio_years :]
@@ -66,7 +68,9 @@ class Cohort(Ungrouping):
     def _deaths(self, ages: Ints, population: Population, column: int, buckets: Buckets) -> Floats:
         recent = observed_before(population, column, ages, "deaths")[-self.rate_years :]
         exposure = population.exposure[:, column]
-        expected = exposure * _recent_rates(population.deaths[:, recent], population.exposure[:, recent])
+        expected = exposure * _recent_rates(
+            population.deaths[:, recent], population.exposure[:, recent]
+        )
         usable = np.array([expected[bucket].sum() > 0 for bucket in bucket_ages(buckets)])
         if usable.any():
             membership = membership_of(bucket_ages(buckets), OPEN_AGE + 1)[usable]

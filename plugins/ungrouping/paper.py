@@ -41,7 +41,9 @@ class PaperProtocol(Ungrouping):
     def __post_init__(self) -> None:
         shares = self.share_at_90
         if shares.keys() != {"M", "F"} or not all(0 <= share <= 1 for share in shares.values()):
-            raise InputError("ungrouping.share_at_90 needs a value from 0 to 1 for each of M and F.")
+            raise InputError(
+                "ungrouping.share_at_90 needs a value from 0 to 1 for each of M and F."
+            )
 
     def ungroup(self, panel: Panel) -> Sequence[Population]:
         countries = {population.country for population in panel.populations}
@@ -68,7 +70,9 @@ class PaperProtocol(Ungrouping):
             counts = match(force[:, column - base - 1] * exposure, buckets, exposure)
             if buckets.last[-1] == OPEN_AGE:
                 start = buckets.first[-1]
-                counts[start:] = self._open_deaths(population, base, column, start, buckets.totals[-1])
+                counts[start:] = self._open_deaths(
+                    population, base, column, start, buckets.totals[-1]
+                )
             return require_known(counts, buckets, population, column, panel.ages)
 
         return [fill(each, partial(_exposure, panel.ages), deaths) for each in panel.populations]
@@ -124,7 +128,9 @@ def _share(total: float, shape: Floats, allowed: np.ndarray | bool = True) -> Fl
 
 def _forecast_ages(panel: Panel, country: str) -> Ints:
     """The ages that the buckets span, up to the paper's last or any older closed bucket's."""
-    wanted = [b for p in panel.populations if p.country == country for b in p.death_buckets.values()]
+    wanted = [
+        b for p in panel.populations if p.country == country for b in p.death_buckets.values()
+    ]
     closed = [age for buckets in wanted for age in buckets.last if age < OPEN_AGE]
     ages = np.arange(min(buckets.first[0] for buckets in wanted), max(_PAPER_AGE, *closed, 0) + 1)
     # Data may come for some ages only. `require_known` complains if the others are needed.

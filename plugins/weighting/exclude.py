@@ -13,7 +13,9 @@ class Exclude(Weighting):
 
     def weigh(self, years: Ints) -> Weights:
         if outside := [str(year) for year in self.years if year not in years]:
-            warn(f"Excluding {', '.join(outside)} has no effect on a run of {years[0]}-{years[-1]}.")
+            warn(
+                f"Excluding {', '.join(outside)} has no effect on a run of {years[0]}-{years[-1]}."
+            )
         return Weights(excluded=self.years)
 
 

@@ -27,7 +27,9 @@ class FadingExcess(Weighting):
 
     years: tuple[int, ...] = option((2020,), "The excess runs from the first of these years on")
     first_age: int = option(55, "Younger ages have no excess")
-    half_life: float = option(2.41, "Years in which the excess halves, after the last observed year")
+    half_life: float = option(
+        2.41, "Years in which the excess halves, after the last observed year"
+    )
 
     def __post_init__(self) -> None:
         if not self.years or self.half_life < 0:
@@ -43,7 +45,9 @@ class FadingExcess(Weighting):
         old = observed.ages >= self.first_age
         if not old.any():
             raise InputError(f"weighting.first_age must be at most {observed.ages[-1]}, ages.last.")
-        data = Mortality(observed.ages[old], observed.years, observed.deaths[old], observed.exposure[old])
+        data = Mortality(
+            observed.ages[old], observed.years, observed.deaths[old], observed.exposure[old]
+        )
         excess = fit_bilinear(data, np.log(trend[old]), "none", "The excess over the trend")
         shape = np.zeros(len(old))
         shape[old] = excess.loading * np.sqrt(old.sum())

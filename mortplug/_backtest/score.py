@@ -1,0 +1,165 @@
+"""Fit a scenario up to each origin, and score its forecast against what happened."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from mortplug import _pipeline
+from mortplug._config.options import plain
+from mortplug._config.scenario import Scenario
+from mortplug._config.settings import Pool, Years
+from mortplug._data.checks import check_values
+from mortplug._data.dataset import Dataset
+from mortplug._data.load import merge, read
+from mortplug._data.merge import MEASURES, Cells
+from mortplug._errors import InputError
+from mortplug._fit.goodness import deviance
+from mortplug._notes import warn
+from mortplug._projection.observed import observed_life_expectancy
+from mortplug._projection.outcomes import Outcome, Plan, make_plan
+from mortplug._projection.project import Projection
+from mortplug._runs.format import TABLES
+from mortplug._runs.record import make_record
+from mortplug._runs.run import Run
+from mortplug._types import Floats, Ints
+from mortplug._wording import spans
+
+
+@dataclass(frozen=True, eq=False)
+class _Truth:
+    """The country's observed single ages. `years` are those that have them all."""
+
+    data: Dataset
+    years: Ints
+    inputs: dict[str, str]
+
+
+def backtest(scenario: Scenario) -> Run:
+    settings = scenario.settings
+    if not settings.simulation.paths:
+        raise InputError("A backtest scores intervals too. Set simulation.paths above 0.")
+    scores: list[tuple[object, ...]] = []
+    deviances: list[tuple[object, ...]] = []
+    with _pipeline.running(scenario) as warnings:
+        truth = _observe(scenario)
+        horizon = settings.backtest.horizon
+        for origin in sorted(settings.backtest.origins or [int(truth.years[-1]) - horizon]):
+            years = _years_to_score(truth, origin, horizon)
+            check_values(truth.data, settings.sexes, {settings.country: years})
+            blind = _blind_after(scenario, origin, int(years[-1]))
+            fitted = _pipeline.fit(blind)
+            if fitted.last_year > origin:
+                raise InputError(
+                    f"model={scenario.model.name} has seen {fitted.last_year}, after the origin {origin}."
+                )
+            plan = make_plan(blind.settings, fitted.stored.calibration, origin, np.empty(0))
+            projection = _pipeline.project(blind, fitted, plan)
+            scores += [(origin, *row) for row in _scores(scenario, truth, years, plan, projection)]
+            deviances += [
+                (origin, *row) for row in _deviances(scenario, truth, years, plan, projection)
+            ]
+    stored = replace(fitted.stored, inputs={**fitted.stored.inputs, **truth.inputs})
+    record = make_record(scenario, stored, origin, fitted.pool_last, warnings) | {
+        "kind": "backtest"
+    }
+    rows = {"scores": scores, "deviance": deviances}
+    return Run(
+        record, {name: pd.DataFrame(r, columns=TABLES[name].split()) for name, r in rows.items()}
+    )
+
+
+def crps(paths: Floats, observed: float) -> float:
+    """The continuous ranked probability score of a sample: E|X - y| - E|X - X'| / 2."""
+    ordered = np.sort(paths).astype(float)
+    ranks = 2 * np.arange(len(ordered)) + 1 - len(ordered)
+    return float(np.abs(ordered - observed).mean() - ranks @ ordered / len(ordered) ** 2)
+
+
+def _observe(scenario: Scenario) -> _Truth:
+    """Ungrouped years are left out: they are partly a model's own output."""
+    settings, source = scenario.settings, scenario.data
+    if settings.backtest.data:
+        source = scenario.registry.choose(
+            "data", source.name, plain(source.plugin) | dict(settings.backtest.data)
+        )
+    alone = replace(scenario, data=source).with_settings(
+        pool=Pool((settings.country,)), years=Years(settings.years.first, None, None)
+    )
+    observed = read(alone)
+    merged = merge(observed, alone)
+    keys = [(settings.country, sex, measure) for sex in settings.sexes for measure in MEASURES]
+    whole = {key: merged.cells(*key) for key in keys}
+    cells = {k: Cells(c.values[merged.ages], c.sources[merged.ages]) for k, c in whole.items()}
+    complete = np.all([np.isfinite(each.values).all(axis=0) for each in cells.values()], axis=0)
+    if not complete.any():
+        raise InputError(f"{settings.country} has no year with all single ages to score against.")
+    return _Truth(
+        Dataset(merged.ages, merged.years, cells), merged.years[complete], dict(observed.inputs)
+    )
+
+
+def _years_to_score(truth: _Truth, origin: int, horizon: int) -> Ints:
+    years = truth.years[(truth.years > origin) & (truth.years <= origin + horizon)]
+    if not len(years):
+        raise InputError(
+            f"Nothing after the origin {origin} can be scored: single ages are observed in "
+            f"{spans(truth.years)}. Choose earlier backtest.origins, or later data with "
+            "backtest.data.path=DIR."
+        )
+    return years
+
+
+def _blind_after(scenario: Scenario, origin: int, last_scored: int) -> Scenario:
+    """The scenario with `years.last` at the origin, which keeps later rows out of every stage."""
+    settings = scenario.settings
+    pool_last = settings.years.pool_last
+    if isinstance(pool_last, int):
+        pool_last = min(pool_last, origin)
+    elif settings.years.last == "latest":
+        pool_last = "latest"
+    return scenario.with_settings(
+        years=Years(settings.years.first, origin, pool_last),
+        projection=replace(settings.projection, last_year=last_scored, q_ages=()),
+        annuity=replace(settings.annuity, ages=(), year=None),
+    )
+
+
+def _scores(
+    scenario: Scenario, truth: _Truth, years: Ints, plan: Plan, projection: Projection
+) -> list[tuple[object, ...]]:
+    settings = scenario.settings
+    seen = {sex: truth.data.mortality([settings.country], sex, years) for sex in settings.sexes}
+    with np.errstate(invalid="ignore"):
+        rates = {sex: data.deaths / data.exposure for sex, data in seen.items()}
+    actual = observed_life_expectancy(scenario.closure, rates, truth.data.ages, plan.ages)
+    levels = min(settings.projection.quantiles), max(settings.projection.quantiles)
+    rows: list[tuple[object, ...]] = []
+    for (sex, age), values in actual.items():
+        key = Outcome("period", sex, age)
+        for year, observed in zip(years.tolist(), values.tolist(), strict=True):
+            if np.isnan(observed):
+                warn(
+                    f"The observed rates of sex {sex} in {year} cannot be closed, so no life expectancy is scored."
+                )
+                continue
+            paths = projection.paths[key][year - plan.years[0], projection.usable]
+            best = projection.best[key][year - plan.years[0]]
+            rows.append(
+                (sex, age, year, observed, best, *np.quantile(paths, levels), crps(paths, observed))
+            )
+    return rows
+
+
+def _deviances(
+    scenario: Scenario, truth: _Truth, years: Ints, plan: Plan, projection: Projection
+) -> list[tuple[object, ...]]:
+    rows: list[tuple[object, ...]] = []
+    for sex, table in projection.table.items():
+        seen = truth.data.mortality([scenario.settings.country], sex, years)
+        force = np.array([table[age][years - plan.years[0]] for age in seen.ages])
+        totals = deviance(seen.deaths, force * seen.exposure).sum(axis=0)
+        rows += [
+            (sex, *row) for row in zip(years, totals, (seen.exposure > 0).sum(axis=0), strict=True)
+        ]
+    return rows

@@ -1,0 +1,94 @@
+"""What differs between runs, and a label for each."""
+
+import hashlib
+import json
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from pathlib import PurePath
+from typing import Any
+
+from mortplug._runs.run import Run
+
+INPUTS = "input files"
+#: Keys that change what is written or how fast, and never a result.
+_IGNORED = ("output.", "simulation.threads")
+
+
+def differences(runs: Sequence[Run]) -> dict[str, list[Any]]:
+    """For each key that differs, its value in each run: None where a run has no such key.
+
+    An option that only one plugin has is no difference of its own, unless its values differ.
+    """
+    flat = [_flat(run) for run in runs]
+    found = {}
+    for key in dict.fromkeys(key for values in flat for key in values):
+        given = [values[key] for values in flat if key in values]
+        absence_counts = key.endswith(" version") and len(given) < len(runs)
+        if any(value != given[0] for value in given) or absence_counts:
+            found[key] = [values.get(key) for values in flat]
+    return found
+
+
+def differing_files(runs: Sequence[Run]) -> list[str]:
+    """The names of the input files that are not the same in all runs."""
+    files = [
+        {(PurePath(p).name, str(sha)) for p, sha in run.record["inputs"].items()} for run in runs
+    ]
+    return sorted({name for name, _ in set.union(*files) - set.intersection(*files)})
+
+
+def labels(differing: Mapping[str, list[Any]], count: int) -> list[str]:
+    """Each run's differing keys in short. Files and versions are named only if nothing else is."""
+    config = {k: v for k, v in differing.items() if k != INPUTS and not k.endswith(" version")}
+    for keys in (config, differing):
+        named = [label({key: values[i] for key, values in keys.items()}) for i in range(count)]
+        if len(set(named)) == count:
+            return [name or "as is" for name in named]
+    repeats = Counter(named)
+    return [
+        name if repeats[name] == 1 else f"{name} run {i}".strip() for i, name in enumerate(named)
+    ]
+
+
+def label(values: Mapping[str, Any]) -> str:
+    ends = Counter(key.rpartition(".")[2] for key in values)
+
+    def short(key: str) -> str:
+        end = key.rpartition(".")[2]
+        return end if ends[end] == 1 and end in ("weight", "half_life", "max_phi") else key
+
+    return ", ".join(
+        f"{short(key)}={show(value)}" for key, value in values.items() if value is not None
+    )
+
+
+def show(value: Any) -> str:
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def _flat(run: Run) -> dict[str, Any]:
+    """Keys two levels deep. A plugin's name stands under its group, as it is typed."""
+    flat = {}
+    for group, node in run.config.items():
+        if isinstance(node, Mapping) and group != "countries":
+            flat |= {group if key == "name" else f"{group}.{key}": v for key, v in node.items()}
+        else:
+            flat[group] = node
+    flat = {key: _scalar(value) for key, value in flat.items() if not key.startswith(_IGNORED)}
+    if run.record["kind"] != "backtest":
+        flat = {key: value for key, value in flat.items() if not key.startswith("backtest.")}
+    digests = sorted(map(str, run.record["inputs"].values()))
+    flat[INPUTS] = (
+        f"set {hashlib.sha256(str(digests).encode()).hexdigest()[:6]}" if digests else "none"
+    )
+    return flat | {
+        f"{name} version": str(version) for name, version in run.record["versions"].items()
+    }
+
+
+def _scalar(value: Any) -> Any:
+    if isinstance(value, str | int | float) and not isinstance(value, bool):
+        return value
+    return json.dumps(value, ensure_ascii=False, sort_keys=True, separators=(",", ":")).replace(
+        '"', ""
+    )

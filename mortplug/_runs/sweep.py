@@ -1,0 +1,43 @@
+"""Run every job of a sweep under a Hydra launcher."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from mortplug._config.compose import Composed
+from mortplug._config.scenario import Scenario
+from mortplug._errors import InputError
+from mortplug._notes import warn
+from mortplug._report.progress import watching
+from mortplug._runs.format import FORMAT, write_json
+from mortplug._runs.job import Job
+from mortplug._runs.replacing import SWEEP, replacing
+from mortplug._runs.run import Run
+
+MAX_JOBS = 10_000
+
+
+def sweep(
+    config: Composed, jobs: list[list[str]], work: Callable[[Scenario], Run], folder: Path
+) -> None:
+    """Each job gets a folder in `folder`, and sweep.json lists them all before any starts."""
+    if len(jobs) > MAX_JOBS:
+        raise InputError(
+            f"The sweep has {len(jobs):,} jobs, and the limit is {MAX_JOBS:,}. Split it."
+        )
+    names = _swept(jobs)
+    with replacing(folder) as target:
+        write_json(target / SWEEP, {"format": FORMAT, "jobs": names})
+        with watching(target, names):
+            try:
+                config.launch(Job(work, shares_cores=not config.is_serial), jobs, target)
+            except InputError:
+                raise
+            except Exception as error:
+                # A worker was killed, say. The jobs that finished still deserve their comparison.
+                warn(f"The launcher stopped: {type(error).__name__}: {error}")
+
+
+def _swept(jobs: Sequence[Sequence[str]]) -> list[str]:
+    """Each job's overrides, less those that all jobs have."""
+    shared = set(jobs[0]).intersection(*jobs)
+    return [" ".join(line.lstrip("+") for line in job if line not in shared) for job in jobs]
