@@ -1,0 +1,25 @@
+"""`mortplug backtest`: score scenarios on years that they were not fitted on."""
+
+from mortplug._backtest.ranking import Ranking
+from mortplug._backtest.score import backtest
+from mortplug._cli.arguments import compose, config_parser
+from mortplug._cli.run import exit_status
+from mortplug._report import terminal
+from mortplug._report.backtest_report import write_backtest
+from mortplug._runs.finding import find_runs
+from mortplug._runs.sweep import sweep
+
+
+def main(argv: list[str]) -> int:
+    about = "Fit each scenario up to backtest.origins, and score its forecast of the years after."
+    config = compose(
+        config_parser("mortplug backtest", about, sweeps=True).parse_intermixed_args(argv)
+    )
+    folder = config.folder(sweep=True)
+    sweep(config, config.jobs(), backtest, folder)
+    runs, failures = find_runs([folder])
+    ranking = Ranking(runs, failures)
+    page = write_backtest(ranking, folder)
+    terminal.show_ranking(ranking)
+    terminal.show_path("Backtest", page)
+    return exit_status(failures)

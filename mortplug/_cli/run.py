@@ -1,0 +1,72 @@
+"""`mortplug [-m] KEY=VALUE ...`: run a scenario, or sweep."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import yaml
+
+from mortplug import _pipeline
+from mortplug._cli.arguments import compose, config_parser
+from mortplug._config.compose import Composed
+from mortplug._config.scenario import assemble
+from mortplug._errors import InputError
+from mortplug._notes import warn
+from mortplug._plugins.registry import registry
+from mortplug._report import terminal
+from mortplug._runs.comparison import Comparison, collect, with_baseline
+from mortplug._runs.finding import Failure
+from mortplug._runs.run import Run
+from mortplug._runs.sweep import sweep
+
+
+def main(argv: list[str]) -> int:
+    parser = config_parser("mortplug", "Run a scenario, or sweep.", sweeps=True)
+    parser.add_argument("--cfg", "-c", nargs="?", const="job", choices=["job"])
+    arguments = parser.parse_intermixed_args(argv)
+    config = compose(arguments)
+    if arguments.cfg:
+        print(yaml.safe_dump(assemble(config.single(), registry()).config, sort_keys=False), end="")
+        return 0
+    return _sweep(config) if arguments.multirun or config.asks_for_sweep else _single(config)
+
+
+def exit_status(failures: Sequence[Failure]) -> int:
+    if not failures:
+        return 0
+    return 2 if all(failure.input_at_fault for failure in failures) else 1
+
+
+def _single(config: Composed) -> int:
+    scenario = assemble(config.single(), registry())
+    report = scenario.settings.output.report is not False
+    run = _pipeline.run(scenario)
+    folder = run.save(config.folder(sweep=False), report=report)
+    terminal.show_run(run)
+    terminal.show_path(*(("Report", folder / "report.html") if report else ("Run folder", folder)))
+    return 0
+
+
+def _sweep(config: Composed) -> int:
+    folder, jobs = config.folder(sweep=True), config.jobs()
+    baseline = _baseline(config.baseline, len(jobs))
+    sweep(config, jobs, _pipeline.run, folder)
+    runs, failures = collect([folder])
+    if isinstance(baseline, int):
+        numbers = [run.record["job"] for run in runs]
+        if runs and baseline not in numbers:
+            warn(f"Job {baseline} failed, so job {numbers[0]} is the baseline.")
+        baseline = numbers.index(baseline) if baseline in numbers else None
+    comparison = Comparison(*with_baseline(runs, baseline), failures)
+    page = comparison.save(folder)
+    terminal.show_comparison(comparison)
+    terminal.show_path("Comparison", page)
+    return exit_status(failures)
+
+
+def _baseline(named: str, jobs: int) -> Run | int:
+    """Checked before the sweep, so that a slip does not show only at its end."""
+    if not named.isdecimal():
+        return with_baseline([], Path(named))[0][0]
+    if int(named) >= jobs:
+        raise InputError(f"output.baseline must be a run folder, or a job from 0 to {jobs - 1}.")
+    return int(named)

@@ -1,0 +1,51 @@
+"""comparison.html and comparison.csv."""
+
+from pathlib import Path
+
+from mortplug._csv import write_csv
+from mortplug._report import comparison_views as views
+from mortplug._report.comparison_figures import comparison_figures
+from mortplug._report.page import Section, write_page
+from mortplug._report.views import frame_view
+from mortplug._runs.comparison import Comparison
+from mortplug._runs.finding import with_failures
+
+
+def write_comparison(comparison: Comparison, folder: Path) -> Path:
+    runs = comparison.runs
+    sections = [
+        Section("Failed jobs", [frame_view("Failed jobs", comparison.failures)], alert=True)
+    ]
+    lead = "No job finished."
+    if runs:
+        year = views.headline_year(comparison)
+        last = int(min(run.life_expectancy["year"].max() for run in runs))
+        shown = dict.fromkeys([("cohort", year), ("period", last), ("annuity", None)])
+        results = [
+            views.against_baseline(comparison, *each)
+            for each in shown
+            if len(views.shown(comparison, *each))
+        ]
+        sections = [
+            Section(
+                "What differs",
+                [views.config_differences(runs, comparison.differences, comparison.baseline)],
+            ),
+            *sections,
+            Section("Results", results),
+            Section("Warnings", items=views.shared_warnings(runs), alert=True),
+            Section("Figures", plots=comparison_figures(comparison)),
+            Section("Tables by model", list(views.by_model(comparison))),
+        ]
+        names = list(dict.fromkeys(str(run.record["country"]["name"]) for run in runs))
+        lead = (
+            f"{len(runs)} scenario{'s' * (len(runs) > 1)} for {', '.join(names)}. The baseline is "
+            f"scenario {comparison.baseline}: {comparison.labels[comparison.baseline]}. "
+            "comparison.csv has every age and year."
+        )
+    page = write_page(folder / "comparison.html", "Comparison of scenarios", lead, sections, runs)
+    rows = comparison.results
+    if runs:
+        rows = rows.join(comparison.differences, on="scenario", rsuffix=" (config)")
+    write_csv(with_failures(rows, comparison.failures), folder / "comparison.csv")
+    return page

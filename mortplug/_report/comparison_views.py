@@ -1,0 +1,187 @@
+"""The tables of a comparison or a backtest."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from itertools import starmap
+from typing import Any
+
+import pandas as pd
+
+from mortplug._backtest.ranking import Ranking
+from mortplug._report.views import (
+    ABSENT,
+    MEASURE_NAMES,
+    Cell,
+    View,
+    annuity_terms,
+    estimate,
+    number,
+    quantile_note,
+    sex_name,
+)
+from mortplug._runs.comparison import Comparison
+from mortplug._runs.differences import INPUTS, differing_files, show
+from mortplug._runs.run import Run, quantile_columns
+from mortplug._wording import spans
+
+#: More ages than this are in comparison.csv only.
+_MOST_AGES = 3
+_MOST_FILES = 8
+
+
+def config_differences(runs: Sequence[Run], differing: pd.DataFrame, baseline: int | None) -> View:
+    keys = list(differing)
+
+    def cell(key: Hashable, value: object) -> Cell:
+        changed = baseline is not None and value != differing[key][baseline]
+        return Cell(ABSENT if value is None else show(value), marked=changed)
+
+    rows = [
+        [Cell(str(scenario), "baseline" * (scenario == baseline)), *starmap(cell, row.items())]
+        for scenario, row in differing.iterrows()
+    ]
+    note = "Everything else is the same in all scenarios." if keys else "The configs are the same."
+    if INPUTS in keys:
+        files = differing_files(runs)
+        more = f" and {len(files) - _MOST_FILES} more" * (len(files) > _MOST_FILES)
+        note += f" Input files that differ: {', '.join(files[:_MOST_FILES])}{more}."
+    return View("What differs", ["Scenario", *keys], rows, note, labels=len(keys) + 1)
+
+
+def headline_year(comparison: Comparison) -> int:
+    """The latest last year of data, or the nearest year to it that all runs report."""
+    latest = max(run.record["years"]["last"] for run in comparison.runs)
+    return int(min(latest, *(run.life_expectancy["year"].max() for run in comparison.runs)))
+
+
+def shown(comparison: Comparison, kind: str, year: int | None) -> pd.DataFrame:
+    """The results of one kind that fit a page: first the ages that most runs have."""
+    results = comparison.results[comparison.results["kind"] == kind]
+    if year is not None:
+        results = results[results["year"] == year]
+    counts = (
+        results.groupby("age")["scenario"].nunique().sort_values(ascending=False, kind="stable")
+    )
+    return results[results["age"].isin(counts.index[:_MOST_AGES])]
+
+
+def against_baseline(comparison: Comparison, kind: str, year: int | None) -> View:
+    def cell(row: "pd.Series[Any]") -> Cell:
+        if row["scenario"] == comparison.baseline:
+            change = "baseline"
+        elif pd.isna(row["difference"]):
+            change = "no baseline"
+        elif kind == "annuity":
+            change = number(row["difference_percent"], signed=True) + "%"
+        else:
+            change = number(row["difference"], signed=True)
+        return Cell(number(row["best_estimate"]), change)
+
+    results = shown(comparison, kind, year)
+    head, rows = _by_scenario(comparison, range(len(comparison.runs)), results, cell)
+    if kind == "annuity":
+        title = f"{MEASURE_NAMES[kind]} on 1 January {spans(results['year'])}"
+        terms = annuity_terms(comparison.runs[comparison.baseline])
+        note = f"Best estimate, and the change from the baseline, whose terms are {terms}."
+        if results["year"].nunique() > 1:
+            note += " Values of different years are not compared: give all runs one annuity.year."
+        return View(title, head, rows, note, 2)
+    note = "Best estimate, and the difference from the baseline, in years."
+    return View(f"{MEASURE_NAMES[kind]} in {year}", head, rows, note, 2)
+
+
+def by_model(comparison: Comparison) -> Iterator[View]:
+    """For each model, the two tables that the paper gives: dynamics, and cohort life expectancy."""
+    models = defaultdict(list)
+    for scenario, run in enumerate(comparison.runs):
+        models[run.config["model"]["name"]].append(scenario)
+    year = headline_year(comparison)
+    for model, scenarios in models.items():
+        dynamics = [
+            comparison.runs[s].tables["dynamics"].set_index(["parameter", "sex"])["value"]
+            for s in scenarios
+        ]
+        found = dict.fromkeys(key for table in dynamics for key in table.index)
+        keys = [
+            key
+            for name in dict.fromkeys(key[0] for key in found)
+            for key in found
+            if key[0] == name
+        ]
+        rows = [
+            [
+                *_name(comparison, s),
+                *(Cell(number(table.get(key, float("nan")), 4)) for key in keys),
+            ]
+            for s, table in zip(scenarios, dynamics, strict=True)
+        ]
+        head = ["", "Scenario", *(f"{name} {sex}" for name, sex in keys)]
+        yield View(f"{model}: time-series parameters", head, rows, labels=2)
+
+        results = shown(comparison, "cohort", year)
+        results = results[results["scenario"].isin(scenarios)]
+        quantiles = quantile_columns(results)
+        head, rows = _by_scenario(
+            comparison, scenarios, results, lambda row: estimate(row, quantiles)
+        )  # noqa: B023
+        note = f"Best estimate, in years. {quantile_note(quantiles)}"
+        yield View(f"{model}: cohort life expectancy in {year}", head, rows, note, 2)
+
+
+def ranking(ranked: Ranking, age: int) -> View:
+    rows = [
+        [
+            Cell(str(row["rank"])),
+            Cell(f"{row['scenario']}: {row['label']}"),
+            Cell(number(row["crps"], 3)),
+            Cell(number(row["mean_absolute_error"], 3)),
+            Cell(number(row["bias"], 3, signed=True)),
+            Cell(f"{row['coverage']:.0%}"),
+            Cell(number(row["deviance_per_cell"])),
+        ]
+        for _, row in ranked.summary[ranked.summary["age"] == age].iterrows()
+    ]
+    scores = ranked.runs[0].tables["scores"]
+    levels = ranked.runs[0].config["projection"]["quantiles"]
+    note = (
+        f"Means over the sexes and the years {spans(scores['year'])}, forecast from "
+        f"{spans(scores['origin'])}. CRPS, error and bias are in years; lower is better, and a "
+        f"negative bias forecasts too short a life. Coverage should be near "
+        f"{max(levels) - min(levels):.0%}. The deviance is per cell, over all fitted ages."
+    )
+    if not ranked.like_for_like:
+        note += " These scenarios were not scored on the same cells, so their ranks mean little."
+    head = ["Rank", "Scenario", "CRPS", "Error", "Bias", "Coverage", "Deviance"]
+    return View(f"Forecasts of period life expectancy at age {age}", head, rows, note, 2)
+
+
+def shared_warnings(runs: Sequence[Run]) -> list[str]:
+    """Each warning once, with the scenarios that have it."""
+    scenarios = defaultdict(list)
+    for scenario, run in enumerate(runs):
+        for warning in run.warnings:
+            scenarios[warning].append(scenario)
+    return [
+        str(warning) if len(own) == len(runs) else f"Scenario {spans(own)}: {warning}"
+        for warning, own in scenarios.items()
+    ]
+
+
+def _name(comparison: Comparison, scenario: int) -> list[Cell]:
+    return [Cell(str(scenario)), Cell(comparison.labels[scenario])]
+
+
+def _by_scenario(
+    comparison: Comparison,
+    scenarios: Sequence[int],
+    results: pd.DataFrame,
+    cell: "Callable[[pd.Series[Any]], Cell]",
+) -> tuple[list[str], list[list[Cell]]]:
+    """A row for each scenario, and a column for each sex and age."""
+    cells = {(row["scenario"], row["sex"], row["age"]): cell(row) for _, row in results.iterrows()}
+    columns = sorted({key[1:] for key in cells}, key=lambda key: (key[0] != "M", key[1]))
+    rows = [
+        [*_name(comparison, s), *(cells.get((s, *column), Cell(ABSENT)) for column in columns)]
+        for s in scenarios
+    ]
+    return ["", "Scenario", *(f"{sex_name(sex)} {age}" for sex, age in columns)], rows

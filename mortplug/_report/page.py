@@ -1,0 +1,62 @@
+"""One self-contained HTML page, made of sections of tables, figures and lists."""
+
+import base64
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import jinja2
+
+import mortplug
+from mortplug._errors import InputError
+from mortplug._report.plotting import Plot
+from mortplug._report.views import View
+from mortplug._runs.format import SYNTHETIC_NOTICE
+from mortplug._runs.run import Run
+
+
+@dataclass(frozen=True)
+class Section:
+    """A section with nothing in it is left out."""
+
+    title: str
+    tables: Sequence[View] = ()
+    plots: Sequence[Plot] = ()
+    items: Sequence[str] = ()
+    listing: str = ""
+    alert: bool = False
+
+    def __bool__(self) -> bool:
+        return bool(self.plots or self.items or self.listing or any(t.rows for t in self.tables))
+
+
+def write_page(
+    path: Path, title: str, lead: str, sections: Sequence[Section], runs: Sequence[Run]
+) -> Path:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("mortplug._report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["embedded"] = lambda plot: base64.b64encode(plot.png).decode()
+    page = environment.get_template("page.html").render(
+        title=title,
+        lead=lead,
+        notice=SYNTHETIC_NOTICE * any(run.record["synthetic"] for run in runs),
+        sections=[section for section in sections if section],
+        credits=list(
+            dict.fromkeys(str(credit) for run in runs for credit in run.record["credits"])
+        ),
+        version=mortplug.__version__,
+    )
+    draft = path.with_name(f".{path.name}.partial")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        draft.write_text(page, "utf-8", "backslashreplace")
+    except OSError as error:
+        raise InputError(
+            f"Cannot write to {path.parent}: {error.strerror}. Choose another folder."
+        ) from None
+    return draft.replace(path)

@@ -1,0 +1,164 @@
+"""The figures of one run's results."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from mortplug._fit.goodness import deviance
+from mortplug._report.data_figures import data_figures
+from mortplug._report.plotting import (
+    GREY,
+    INK,
+    SEX_COLOURS,
+    Plot,
+    describe,
+    fan,
+    finish,
+    panels,
+    styled,
+)
+from mortplug._report.views import (
+    MEASURE_NAMES,
+    outer_quantiles,
+    percent,
+    quantile_scaled,
+    sex_name,
+)
+from mortplug._runs.run import Run
+from mortplug._types import LAST_AGE
+
+#: With more ages than this, a figure shows an even selection of them.
+_MOST_ROWS = 4
+_RESIDUAL_LIMIT = 4
+
+
+def run_figures(run: Run) -> list[Plot]:
+    with styled():
+        return [*result_figures(run), *fit_figures(run), *data_figures(run)]
+
+
+def result_figures(run: Run) -> Iterator[Plot]:
+    expectancy, observed = run.life_expectancy, run.tables.get("observed_life_expectancy")
+    captions = {
+        "period": "If each year's death rates stayed as they are for life.",
+        "cohort": "Of those who have the age in each year, with the improvement that they live to see.",
+    }
+    for kind, caption in captions.items():
+        table = expectancy[expectancy["kind"] == kind]
+        figure = _fans(run, table, "age", "age {}", "Years", observed if kind == "period" else None)
+        yield Plot(f"{kind}_life_expectancy", MEASURE_NAMES[kind], caption, figure)
+
+    if len(table := run.tables["death_probability"]):
+        seen = _own_cells(run)
+        if seen is not None:
+            seen = seen.assign(value=-1000 * np.expm1(-seen["deaths"] / seen["exposure"]))
+        figure = _fans(run, quantile_scaled(table, 1000), "age", "age {}", "q per 1,000", seen)
+        yield Plot(
+            "death_probability", "Probability of death", "Within the year, at chosen ages.", figure
+        )
+
+    figure = _fans(
+        run, run.tables["period_effects"], "effect", "{}", "Period effect (no unit)", None
+    )
+    yield Plot(
+        "period_effects", "Period effects", "The time series that drive the projection.", figure
+    )
+
+
+def fit_figures(run: Run) -> Iterator[Plot]:
+    yield _parameters(run)
+    if (cells := _own_cells(run)) is not None:
+        yield _residuals(run, cells)
+
+
+def _fans(
+    run: Run, table: pd.DataFrame, by: str, name: str, unit: str, observed: pd.DataFrame | None
+) -> Figure:
+    """A row of panels for each value of `by`, and a column for each sex."""
+    sexes, rows = table["sex"].unique(), _selection(table[by].unique())
+    figure, axes = panels(len(rows) * len(sexes), len(sexes))
+    band = " to ".join(map(percent, outer_quantiles(table)))
+    last = run.record["years"]["last_fitted"]
+    for panel, (row, sex) in zip(axes, ((row, sex) for row in rows for sex in sexes), strict=True):
+        own = table[(table["sex"] == sex) & (table[by] == row)]
+        fan(panel, own["year"], own, SEX_COLOURS["M"], f"{band} of the paths")
+        for part, colour, label in (
+            (own[own["year"] >= last], SEX_COLOURS["M"], "Best estimate"),
+            (own[own["year"] <= last], INK, "In the fitted years"),
+        ):
+            panel.plot(part["year"], part["best_estimate"], color=colour, label=label)
+        if observed is not None:
+            points = observed[(observed["sex"] == sex) & (observed[by] == row)]
+            panel.plot(
+                points["year"],
+                points["value"],
+                "o",
+                color=SEX_COLOURS["F"],
+                ms=2.5,
+                label="Observed",
+            )
+        describe(panel, f"{sex_name(sex)}, {name.format(row)}", "Year", unit)
+    return finish(figure, synthetic=run.record["synthetic"])
+
+
+def _parameters(run: Run) -> Plot:
+    table = run.tables.get("parameter_bands", run.tables["parameters"])
+    names = list(table["parameter"].unique())
+    by_age = table.groupby("parameter")["index"].max() <= LAST_AGE
+    figure, axes = panels(len(names), min(len(names), 2), height=2.2)
+    for panel, name in zip(axes, names, strict=True):
+        for sex, own in table[table["parameter"] == name].groupby("sex", sort=False):
+            colour = SEX_COLOURS.get(str(sex), GREY)
+            # Excluded years have no value, and show as a gap.
+            own = own.set_index("index").reindex(range(own["index"].min(), own["index"].max() + 1))
+            fan(panel, own.index.to_series(), own, colour)
+            style = ("-" if sex == "M" else "--") + "." * (not by_age[name])
+            panel.plot(own.index, own["value"], style, color=colour, ms=3.5, label=sex_name(sex))
+        describe(panel, name, "Age" if by_age[name] else "Year", "Value (no unit)")
+    caption = "The fitted parameters by age and by year."
+    if quantiles := outer_quantiles(table):
+        caption += f" Bands span {' to '.join(map(percent, quantiles))} of the bootstrap's refits."
+    return Plot(
+        "parameters", "Parameters", caption, finish(figure, synthetic=run.record["synthetic"])
+    )
+
+
+def _residuals(run: Run, cells: pd.DataFrame) -> Plot:
+    cells = cells.merge(run.table, on=["sex", "year", "age"])
+    deaths, expected = cells["deaths"].to_numpy(), (cells["mu"] * cells["exposure"]).to_numpy()
+    cells["residual"] = np.sign(deaths - expected) * np.sqrt(deviance(deaths, expected))
+    sexes = cells["sex"].unique()
+    figure, axes = panels(len(sexes), len(sexes), height=3.6)
+    for panel, sex in zip(axes, sexes, strict=True):
+        grid = cells[cells["sex"] == sex].pivot(index="age", columns="year", values="residual")
+        mesh = panel.pcolormesh(
+            grid.columns,
+            grid.index,
+            grid,
+            cmap="RdBu_r",
+            vmin=-_RESIDUAL_LIMIT,
+            vmax=_RESIDUAL_LIMIT,
+            rasterized=True,
+        )
+        panel.grid(False)
+        describe(panel, sex_name(sex), "Year", "Age")
+    figure.colorbar(mesh, ax=axes, extend="both", label="Deviance residual (standard deviations)")
+    caption = "Red: more deaths than fitted. Columns are unusual years, and diagonals are cohorts."
+    return Plot(
+        "residuals", "Residuals", caption, finish(figure, synthetic=run.record["synthetic"])
+    )
+
+
+def _own_cells(run: Run) -> pd.DataFrame | None:
+    if (observed := run.tables.get("observed")) is None:
+        return None
+    own = observed["country"] == run.record["country"]["code"]
+    return observed[own & (observed["exposure"] > 0) & observed["deaths"].notna()]
+
+
+def _selection(values: Any) -> list[Any]:
+    places = np.linspace(0, len(values) - 1, min(len(values), _MOST_ROWS))
+    return [values[round(place)] for place in places]

@@ -1,0 +1,79 @@
+"""report.html, figures/ and tables.xlsx of one run."""
+
+from pathlib import Path
+
+import pandas as pd
+import yaml
+
+from mortplug._errors import InputError
+from mortplug._report import run_views
+from mortplug._report.data_figures import data_figures
+from mortplug._report.page import Section, write_page
+from mortplug._report.plotting import styled
+from mortplug._report.run_figures import fit_figures, result_figures
+from mortplug._report.views import frame_view
+from mortplug._report.workbook import write_workbook
+from mortplug._runs.run import Run
+from mortplug._wording import spans
+
+
+def write_report(run: Run, folder: Path, file_type: str | None = None) -> Path:
+    if run.record["kind"] != "projection":
+        raise InputError(f"{folder} holds a backtest. Its report is backtest.html, one folder up.")
+    with styled():
+        results, fit, data = (
+            list(draw(run)) for draw in (result_figures, fit_figures, data_figures)
+        )
+    file_type = file_type or run.config["output"]["figures"]
+    if file_type not in ("png", "svg", "pdf"):
+        raise InputError(f"Figures can be png, svg or pdf, not {file_type!r}.")
+    (folder / "figures").mkdir(exist_ok=True)
+    for plot in (*results, *fit, *data):
+        image = plot.png if file_type == "png" else plot.image(file_type)
+        (folder / "figures" / f"{plot.name}.{file_type}").write_bytes(image)
+    write_workbook(run, folder / "tables.xlsx")
+
+    has_data = "sources" in run.tables
+    inputs = pd.DataFrame(
+        [(path, str(digest)[:16]) for path, digest in run.record["inputs"].items()],
+        columns=["file", "SHA-256"],
+    )
+    versions = pd.DataFrame(run.record["versions"].items(), columns=["package", "version"])
+    sections = [
+        Section("Headline figures", [run_views.headline(run), run_views.annuities(run)]),
+        Section("Warnings", items=run.warnings, alert=True),
+        Section("Sources", [run_views.sources(run.tables["sources"])] if has_data else []),
+        Section("Projection", plots=results),
+        Section(
+            "Fit", [run_views.dynamics(run), *([run_views.goodness(run)] if has_data else [])], fit
+        ),
+        Section("Data", plots=data),
+        Section(
+            "What was run",
+            [
+                frame_view("Input files", inputs, "run.json has each whole digest."),
+                frame_view("Versions", versions),
+            ],
+            listing=yaml.safe_dump(
+                dict(run.config), sort_keys=False, allow_unicode=True, default_flow_style=None
+            ),
+        ),
+    ]
+    title = f"Mortality projection for {run.record['country']['name']}"
+    return write_page(folder / "report.html", title, _lead(run), sections, [run])
+
+
+def _lead(run: Run) -> str:
+    config, years = run.config, run.record["years"]
+    facts = [f"Model {config['model']['name']}, on {years['first']}-{years['last']}"]
+    if years["pool_last"]:
+        facts.append(
+            f"a pool of {len(config['pool']['countries'])} countries to {years['pool_last']}"
+        )
+    if weighting := config.get("weighting"):
+        options = ", ".join(f"{key} {value}" for key, value in weighting.items() if key != "name")
+        facts.append(f"weighting {weighting['name']}{options and f' ({options})'}")
+    if years["excluded"]:
+        facts.append(f"{spans(years['excluded'])} left out of the fit")
+    facts += [f"closure {config['closure']['name']}", f"{config['simulation']['paths']:,} paths"]
+    return f"{'; '.join(facts)}. Run on {run.record['created'][:10]}."

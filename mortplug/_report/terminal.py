@@ -1,0 +1,92 @@
+"""The short version, for the terminal. Text from files and configs is never read as markup."""
+
+import sys
+from pathlib import Path
+
+import pandas as pd
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from mortplug._backtest.ranking import Ranking
+from mortplug._notes import tell_collected, warn
+from mortplug._report import comparison_views, run_views
+from mortplug._report.views import View
+from mortplug._runs.comparison import Comparison
+from mortplug._runs.format import SYNTHETIC_NOTICE
+from mortplug._runs.run import Run
+from mortplug._wording import printable
+
+
+def show_run(run: Run) -> None:
+    _line(run_views.title(run), "bold")
+    _notice(run.record["synthetic"])
+    _table(run_views.headline(run))
+    _table(run_views.annuities(run))
+    for warning in run.warnings:
+        warn(warning)
+
+
+def show_sources(sources: pd.DataFrame, *, synthetic: bool) -> None:
+    _notice(synthetic)
+    _table(run_views.sources(sources))
+
+
+def show_comparison(comparison: Comparison) -> None:
+    if comparison.runs:
+        _notice(any(run.record["synthetic"] for run in comparison.runs))
+        year = comparison_views.headline_year(comparison)
+        _table(comparison_views.against_baseline(comparison, "cohort", year))
+    _troubles(comparison)
+
+
+def show_ranking(ranking: Ranking) -> None:
+    if len(ranking.summary):
+        _notice(any(run.record["synthetic"] for run in ranking.runs))
+        _table(comparison_views.ranking(ranking, ranking.summary["age"].min()))
+    _troubles(ranking)
+
+
+def show_path(what: str, path: Path) -> None:
+    """The last thing that a command prints, after any warnings."""
+    tell_collected()
+    print(printable(f"{what}: {path}"))
+
+
+def _troubles(results: Comparison | Ranking) -> None:
+    for warning in comparison_views.shared_warnings(results.runs):
+        warn(warning)
+    for job, overrides, reason in results.failures.itertuples(index=False):
+        print(printable(f"Job {job} ({overrides}) failed: {reason}"), file=sys.stderr)
+
+
+def _notice(synthetic: bool) -> None:
+    if synthetic:
+        _line(SYNTHETIC_NOTICE, "yellow")
+
+
+def _console() -> Console:
+    # A file or a pipe has no width to wrap to.
+    return Console(width=None if sys.stdout.isatty() else 120)
+
+
+def _line(text: str, style: str) -> None:
+    _console().print(Text(printable(text), style))
+
+
+def _table(view: View) -> None:
+    if not view.rows:
+        return
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for at, name in enumerate(view.head):
+        table.add_column(
+            Text(printable(name)), justify="left" if at < view.labels else "right", overflow="fold"
+        )
+    for row in view.rows:
+        table.add_row(
+            *(Text.assemble(printable(c.text), (c.detail and f" {c.detail}", "dim")) for c in row)
+        )
+    _line(f"\n{view.title}", "bold")
+    _console().print(table)
+    _line(view.note, "dim")

@@ -1,0 +1,96 @@
+"""tables.xlsx: the results, laid out for a valuation model to look up."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import xlsxwriter
+
+from mortplug._report.run_views import title
+from mortplug._report.views import annuity_terms, sex_name
+from mortplug._runs.format import SYNTHETIC_NOTICE
+from mortplug._runs.run import Run
+from mortplug._types import LAST_AGE
+
+_TEXT_STAYS_TEXT = {
+    "strings_to_formulas": False,
+    "strings_to_urls": False,
+    "strings_to_numbers": False,
+}
+
+
+def write_workbook(run: Run, path: Path) -> None:
+    """Each table starts in cell A1 with one row of headings. Ranges of q have names, as q_M."""
+    draft = path.with_name(f".{path.name}.partial")
+    with xlsxwriter.Workbook(draft, _TEXT_STAYS_TEXT) as book:
+        _about(book, run)
+        for sex, own in run.table.groupby("sex", sort=False):
+            table = own.pivot(index="age", columns="year", values="q").reset_index()
+            sheet = _sheet(book, run, f"q {sex_name(sex).lower()}", table, "0.00000000")
+            corner = xlsxwriter.utility.xl_rowcol_to_cell(
+                len(table), table.shape[1] - 1, True, True
+            )
+            book.define_name(f"q_{sex}", f"='{sheet}'!$A$1:{corner}")
+        for name, table in _other_tables(run):
+            if len(table):
+                _sheet(book, run, name, table, "0.000000")
+    draft.replace(path)
+
+
+def _other_tables(run: Run) -> Iterator[tuple[str, pd.DataFrame]]:
+    yield "Life expectancy", run.life_expectancy
+    yield "Annuities", run.tables["annuities"]
+    parameters = run.tables["parameters"]
+    parameters = parameters.assign(name=parameters["parameter"] + " " + parameters["sex"])
+    for by, own in parameters.groupby(
+        parameters["index"].map(lambda i: "age" if i <= LAST_AGE else "year")
+    ):
+        wide = own.pivot(index="index", columns="name", values="value")[own["name"].unique()]
+        yield f"Parameters by {by}", wide.rename_axis(str(by)).reset_index()
+    yield "Dynamics", run.tables["dynamics"]
+    covariance = run.tables["covariance"]
+    order = covariance["series"].unique()
+    yield (
+        "Covariance",
+        covariance.pivot(index="series", columns="with", values="value")
+        .loc[order, order]
+        .reset_index(),
+    )
+
+
+def _about(book: Any, run: Run) -> None:
+    years = run.record["years"]
+    lines = [
+        title(run),
+        *[SYNTHETIC_NOTICE] * run.record["synthetic"],
+        "q is the best-estimate probability of dying within the year, for the exact age on 1 January.",
+        f"Years to {years['last_fitted']} are fitted and later ones projected. A cohort runs down a diagonal.",
+        "The ranges q_M and q_F include their headings: ages down, years across.",
+        f"Annuities: {annuity_terms(run)}.",
+        *(f"Warning: {warning}" for warning in run.warnings),
+        *run.record["credits"],
+    ]
+    sheet = book.add_worksheet("About")
+    sheet.set_column(0, 0, 120, book.add_format({"text_wrap": True, "valign": "top"}))
+    for row, line in enumerate(lines):
+        sheet.write_string(row, 0, str(line), book.add_format({"bold": True}) if row == 0 else None)
+
+
+def _sheet(book: Any, run: Run, name: str, table: pd.DataFrame, decimals: str) -> str:
+    sheet = book.add_worksheet(name)
+    if run.record["synthetic"]:
+        sheet.set_header("Synthetic data")
+    heading = book.add_format({"bold": True, "bottom": 1, "align": "right"})
+    fraction, text = book.add_format({"num_format": decimals}), book.add_format({"align": "right"})
+    for column, (label, values) in enumerate(table.items()):
+        style = fraction if values.dtype.kind == "f" else text
+        sheet.set_column(column, column, max(12, len(str(label)) + 2), style)
+        # Typed calls, because `write` takes text in braces for an array formula.
+        for row, value in enumerate([label, *values.tolist()]):
+            if isinstance(value, str):
+                sheet.write_string(row, column, value, None if row else heading)
+            elif pd.notna(value):
+                sheet.write_number(row, column, value, None if row else heading)
+    sheet.freeze_panes(1, 1)
+    return name
