@@ -1,11 +1,13 @@
 """From bytes to text, whatever the encoding and the line ending."""
 
 import codecs
+import io
 import re
 
 from mortplug._errors import InputError
+from mortplug._notes import warn
 
-HEAD_BYTES = 1 << 16
+_HEAD_BYTES = 1 << 16
 
 # UTF-32 goes first, as its little-endian mark starts with that of UTF-16.
 _MARKS = {
@@ -15,6 +17,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
 _CONTROLS = re.compile("[\0-\x08]")
+_STRAY_BYTE = "[\udc80-\udcff]"
 _ADVICE = "Name its encoding, as in data.files=[{path: FILE, encoding: cp1250}]."
 
 
@@ -32,18 +35,18 @@ def decode(name: str, content: bytes, encoding: str | None) -> str:
 
 def decode_head(name: str, content: bytes, encoding: str | None) -> str:
     """The start of the text, or nothing if the content is not text."""
-    text = _decoded(name, content[:HEAD_BYTES], encoding, "ignore")
+    text = _decoded(name, content[:_HEAD_BYTES], encoding, "ignore")
     return "" if _CONTROLS.search(text, 0, 200) else text
 
 
 def _decoded(name: str, content: bytes, encoding: str | None, errors: str) -> str:
     encoding = encoding or _wide_encoding(content)
     try:
-        text = content.decode(encoding, errors) if encoding else _narrow_text(content)
+        text = content.decode(encoding, errors) if encoding else _narrow_text(name, content, errors)
     except LookupError:
         raise InputError(f"{name}: there is no encoding {encoding!r}. {_ADVICE}") from None
     if "\r" in text:
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
+        text = io.IncrementalNewlineDecoder(None, translate=True).decode(text, final=True)
     # Files that were joined keep their byte-order marks, and DOS ends a file with Ctrl-Z.
     return text.replace("\ufeff", "").removesuffix("\x1a")
 
@@ -59,10 +62,18 @@ def _wide_encoding(content: bytes) -> str | None:
     return None
 
 
-def _narrow_text(content: bytes) -> str:
-    """UTF-8, or else Windows-1252. Digits are the same in all code pages: only names can suffer."""
+def _narrow_text(name: str, content: bytes, errors: str) -> str:
+    """UTF-8, with Windows-1252 for bytes that are not. All code pages have the same digits."""
     try:
-        # The incremental decoder bears with a head that ends inside a character.
-        return codecs.getincrementaldecoder("utf-8")().decode(content, len(content) != HEAD_BYTES)
+        return content.decode()
     except UnicodeDecodeError:
-        return content.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+        text = content.decode(errors="surrogateescape")
+    # Western languages seldom have accents in a row, and other scripts have little else.
+    if errors == "strict" and (run := re.search(f"{_STRAY_BYTE}{{3}}", text)):
+        line = text.count("\n", 0, run.start()) + 1
+        warn(f"{name}, line {line}: names may be garbled, as this is not Western text. {_ADVICE}")
+    return re.sub(f"{_STRAY_BYTE}+", _as_windows_1252, text)
+
+
+def _as_windows_1252(run: re.Match[str]) -> str:
+    return run[0].encode(errors="surrogateescape").decode("cp1252", "replace")

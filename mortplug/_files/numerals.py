@@ -5,6 +5,10 @@ import re
 from collections.abc import Collection, Iterable
 from itertools import filterfalse
 
+import numpy as np
+
+from mortplug._types import Floats
+
 #: Ways to say that a cell has no value. A dash is not one: statistical offices use it for zero.
 _NO_VALUE = {"", ".", "..", "...", "…", ":", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none"}
 _BLANKS = " \u00a0\u2009\u202f'\u2019"
@@ -22,6 +26,17 @@ _TO_PLAIN = {
     for mark, other in _OTHER.items()
 }
 _PLAIN = {".": re.compile(r"[0-9]+\.?[0-9]*"), ",": re.compile("[0-9]+")}
+
+
+def read_plain(cells: Collection[str], mark: str) -> Floats | None:
+    """The quick way, for cells that hold only digits and a decimal point. Otherwise None."""
+    allowed = b"0123456789." if mark == "." else b"0123456789"
+    if "".join(cells).encode(errors="replace").translate(None, allowed):
+        return None
+    try:
+        return np.fromiter(map(float, cells), float, len(cells))
+    except ValueError:
+        return None
 
 
 def read(cells: Collection[str], mark: str) -> tuple[dict[str, float], list[str]]:

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Sequence
+from dataclasses import fields
 from os import PathLike
 from pathlib import Path
 
@@ -38,7 +39,8 @@ class Reading:
 
     def read(self, path: str | PathLike[str], hints: Hints | None = None) -> list[Observations]:
         """Read a file, an archive or a whole folder. A file is read once, on its first mention."""
-        hints = hints or Hints()
+        # A data source may pass a subclass, whose other fields must not tell two hints apart.
+        hints = Hints(**{f.name: getattr(hints or Hints(), f.name) for f in fields(Hints)})
         try:
             start = _existing(path)
             if not start.is_dir():

@@ -48,21 +48,31 @@ class Sheet:
         `InputError`. Pass all numbers at once: one of them may show the decimal mark of the rest.
         """
         written = [cell for cell in cells if cell not in self.exact] if self.exact else cells
-        mark = self.decimal or numerals.proven_mark(written)
-        if not mark and (doubtful := next(filter(numerals.is_ambiguous, written), None)):
-            mark = self._mark_around(lines) or self._customary_mark(doubtful, written)
-            if not mark:
-                raise InputError(
-                    f"{self.where(lines[cells.index(doubtful)])}: {doubtful!r} may have a decimal "
-                    "mark or a thousands separator, and no other number tells which. Give the "
-                    "decimal mark, as in data.files=[{path: FILE, decimal: ','}] or decimal: '.'."
-                )
+        mark = self.decimal or self._find_mark(written, cells, lines)
+        if (values := numerals.read_plain(cells, mark or ".")) is not None:
+            return values
         special, unreadable = numerals.read(written, mark or ".")
         if unreadable:
             place = self.where(lines[cells.index(unreadable[0])])
             raise InputError(f"{place}: {_fault(unreadable[0], mark)}")
         plain = map(special.get, cells, cells) if special else cells
         return np.fromiter(map(float, plain), float, len(cells))
+
+    def _find_mark(
+        self, written: Sequence[str], cells: Sequence[str], lines: Sequence[int] | Ints
+    ) -> str | None:
+        """The decimal mark of the cells that are written as text, or None if it does not matter."""
+        mark = numerals.proven_mark(written)
+        doubtful = None if mark else next(filter(numerals.is_ambiguous, written), None)
+        if not doubtful:
+            return mark
+        if mark := self._mark_around(lines) or self._customary_mark(doubtful, written):
+            return mark
+        raise InputError(
+            f"{self.where(lines[cells.index(doubtful)])}: {doubtful!r} may have a decimal mark or "
+            "a thousands separator, and no other number tells which. Give the decimal mark, as in "
+            "data.files=[{path: FILE, decimal: ','}] or decimal: '.'."
+        )
 
     def _mark_around(self, lines: Sequence[int] | Ints) -> str | None:
         """The mark that other columns of the same rows prove."""

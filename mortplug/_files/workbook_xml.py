@@ -34,10 +34,10 @@ def is_zipped_workbook(content: bytes) -> bool:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             parts = archive.namelist()
+            kind = archive.open("mimetype").read(100) if "mimetype" in parts else b""
     except Exception:  # a damaged zip is reported when it is unpacked as an archive
         return False
-    ods = "content.xml" in parts and b"opendocument.spreadsheet" in content[:200]
-    return ods or "xl/workbook.xml" in parts
+    return "xl/workbook.xml" in parts or b"opendocument.spreadsheet" in kind
 
 
 def survey(name: str, content: bytes) -> dict[str, Faults]:

@@ -101,7 +101,7 @@ class Body:
         """Whether a last line that says little looks like the start of another data row."""
         if not any(above) or not self._is_data(above):
             return False
-        return len(row) < len(above) and (above[0].startswith(row[0]) or row[0].isdecimal())
+        return len(row) < len(above) and (above[0].startswith(row[0][:3]) or row[0].isdecimal())
 
     def _check_length(self, row: list[str], line: int, *, last: bool) -> None:
         width = len(self._header)

@@ -1,7 +1,9 @@
 """A column of labels, in which each distinct label is read only once."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import count
 from typing import Any, Self
 
 import numpy as np
@@ -24,7 +26,7 @@ class Column:
 
     @classmethod
     def of(cls, sheet: Sheet, cells: Sequence[str], lines: Ints) -> Self:
-        code = {label: i for i, label in enumerate(dict.fromkeys(cells))}
+        code: dict[str, int] = defaultdict(count().__next__)
         codes = np.fromiter(map(code.__getitem__, cells), np.int32, len(cells))
         return cls(sheet, list(code), codes, lines)
 
@@ -38,6 +40,10 @@ class Column:
 
     def read(self, parse: Parser, what: str) -> NDArray[Any]:
         """The meaning of each cell."""
+        return self.meanings(parse, what).take(self.codes, axis=0)
+
+    def meanings(self, parse: Parser, what: str) -> NDArray[Any]:
+        """The meaning of each label. One that no cell holds need not be readable."""
         used = np.bincount(self.codes, minlength=len(self.labels)) > 0
         meanings = [parse(self.labels[code]) for code in np.flatnonzero(used)]
         if None in meanings:
@@ -47,7 +53,7 @@ class Column:
             raise InputError(f"{self.sheet.where(line)}: {fault}. Correct the cell.")
         text = any(isinstance(meaning, str) for meaning in meanings)
         table = np.array(meanings, object if text else np.int16)
-        return table[(np.cumsum(used, dtype=np.int32) - 1)[self.codes]]
+        return table[np.cumsum(used) - 1] if meanings else table
 
     def read_pairs(self, parse: Parser, what: str) -> tuple[Ints, Ints]:
         pairs = self.read(parse, what).reshape(-1, 2)

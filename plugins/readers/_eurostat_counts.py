@@ -1,16 +1,16 @@
 """From Eurostat's labels to observations: its open age class, its Germanies and its Frances."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from mortplug.plugin import OPEN, File, InputError, Observations, warn
 
 from . import _labels
-from ._column import Parser
+from ._column import Column, Parser
 from ._eurostat_cube import Cube, code
 from ._eurostat_data_sets import is_count
 from ._labels import TOTAL, fold
@@ -53,10 +53,7 @@ def observations(file: File, cubes: list[tuple[Cube, str]]) -> Iterator[Observat
             if len(part):
                 yield Observations(
                     source="Eurostat",
-                    **{
-                        name: part[name].to_numpy()
-                        for name in part.columns.drop(["cube", "measure"])
-                    },
+                    **{name: part[name].array for name in part.columns.drop(["cube", "measure"])},
                     measure=measure,
                     sheet=cube.sheet.name,
                     series="FR" if french else "",
@@ -66,24 +63,25 @@ def observations(file: File, cubes: list[tuple[Cube, str]]) -> Iterator[Observat
 
 
 def _rows(file: File, cube: Cube, measure: str) -> pd.DataFrame:
-    def read(name: str, key: str, parse: Parser, what: str) -> NDArray[Any]:
+    def column(name: str, key: str) -> Column:
         if name in cube.dimensions:
-            return cube.dimensions[name].read(lambda label: parse(code(label)), what)
+            found = cube.dimensions[name]
+            return replace(found, labels=[code(label) for label in found.labels])
         if (hint := getattr(file.hints, key)) is None:
             raise InputError(
                 f"{cube.sheet.where()} does not say its {key}. Download it with that dimension, "
                 f"or give it as in data.files=[{{path: FILE, {key}: VALUE}}]."
             )
-        return np.repeat(np.array([parse(str(hint))]), len(cube.values), axis=0)
+        return Column(cube.sheet, [str(hint)], np.zeros(len(cube.lines), np.int8), cube.lines)
 
-    year, week = read("time", "year", _labels.period, "a year or a week").reshape(-1, 2).T
+    year, week = column("time", "year").read_pairs(_labels.period, "a year or a week")
     if "week" in cube.dimensions:
         week = cube.dimensions["week"].read(_labels.week, "a week")
-    first, last = read("age", "age", _ages, "an age").reshape(-1, 2).T
+    first, last = column("age", "age").read_pairs(_ages, "an age")
     rows = pd.DataFrame(
         {
-            "country": pd.Categorical(read("geo", "country", _country, "a country")),
-            "sex": pd.Categorical(read("sex", "sex", _labels.sex, "a sex")),
+            "country": _categories(column("geo", "country"), _country, "a country"),
+            "sex": _categories(column("sex", "sex"), _labels.sex, "a sex"),
             "measure": pd.Categorical.from_codes(np.zeros(len(year), np.int8), pd.Index([measure])),
             "year": year,
             "week": week,
@@ -98,6 +96,13 @@ def _rows(file: File, cube: Cube, measure: str) -> pd.DataFrame:
         warn(f"{cube.sheet.where()}: rows in other units than counts (NR) were left out.")
         return rows[counts]
     return rows
+
+
+def _categories(column: Column, parse: Parser, what: str) -> pd.Categorical:
+    which, names = pd.factorize(column.meanings(parse, what))
+    return pd.Categorical.from_codes(
+        which.astype(np.int32)[column.codes], pd.Index(names, dtype=object)
+    )
 
 
 def _ages(label: str) -> tuple[int, int] | None:

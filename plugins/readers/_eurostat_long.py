@@ -1,5 +1,7 @@
 """Eurostat's files with a row for each value: SDMX-CSV, and the CSV of the old explorer."""
 
+import re
+
 import numpy as np
 
 from mortplug.plugin import Sheet
@@ -10,7 +12,9 @@ from ._eurostat_cube import Cube, code, dimension, numbers
 from ._labels import fold
 
 _DATA_SET = ("dataflow", "structure id", "structure name")
-_NO_DIMENSIONS = (*_DATA_SET, "structure", "action", "last update", "")
+_NO_DIMENSIONS = re.compile(
+    "dataflow|structure.*|action|last update|.*(flag|status|observation).*|"
+)
 
 
 def is_header(row: list[str]) -> bool:
@@ -29,16 +33,17 @@ def read(sheet: Sheet, index: int) -> Cube:
     for i, name in enumerate(names):
         if known := dimension(header[i]):
             columns.setdefault(known, i)  # codes come before their labels
-        elif i < value and name not in _NO_DIMENSIONS and not dimension(name.split()[0]):
+        elif i < value and not _NO_DIMENSIONS.fullmatch(name) and not dimension(name.split()[0]):
             columns[name] = i
+    about = [i for i, name in enumerate(names) if name in (*_DATA_SET, "last update")]
     period = {columns["time"]: lambda label: _labels.period(code(label))}
-    body = Body(sheet, index, period, [value], [*columns.values()])
+    body = Body(sheet, index, period, [value], [*columns.values(), *about])
     body.drop(body.column(0).where(_labels.is_total) & body.column(columns["geo"]).where(_is_empty))
     values = numbers(body.column(value))
     filled = ~np.isnan(values)
 
     def said(*wanted: str) -> list[str]:
-        found = (i for i, name in enumerate(names[:value]) if name in wanted)
+        found = (i for i in about if names[i] in wanted)
         return [label for i in found for label in body.column(i).labels]
 
     return Cube(

@@ -1,5 +1,6 @@
 r"""Eurostat's TSV: a header such as `freq,age,sex,unit,geo\TIME_PERIOD`, then a column a period."""
 
+import re
 from itertools import chain
 
 import numpy as np
@@ -24,9 +25,11 @@ def read(sheet: Sheet, index: int) -> Cube:
     header = sheet.rows[index]
     start = (_corner(header) or 0) + 1
     down, across = _names(header, start - 1)
-    periods = [i for i in range(start, len(header)) if header[i]]
+    # A column that someone has added, such as a total, has no figure in its header.
+    wanted = re.compile("[0-9]" if across == "time" else ".")
+    periods = [i for i in range(start, len(header)) if wanted.search(header[i])]
     if not periods:
-        raise InputError(f"{sheet.where()} ends inside its header. Download it again.")
+        raise InputError(f"{sheet.where()} has no periods in its header. Download it again.")
 
     def is_key(cell: str) -> bool | None:
         return (cell.count(",") == len(down) - start and " " not in cell) or None

@@ -3,6 +3,7 @@
 Each function gives None for a label that it cannot read.
 """
 
+import functools
 import re
 import unicodedata
 
@@ -12,6 +13,7 @@ from mortplug.plugin import OPEN, UNKNOWN
 TOTAL = -2
 
 
+@functools.lru_cache(4096)
 def fold(label: str) -> str:
     """Lower-case words without accents or punctuation.
 
@@ -67,6 +69,8 @@ _AND_OVER = re.compile(
     rf"{_N}(?:\+|p|plus|(?:and|or|&)(?:over|older|above|more|up)|(?:en|of)(?:ouder|meer)|"
     rf"(?:et|ou)(?:plus|\+)|(?:und|oder)(?:mehr|alter))|(?:>=|≥|ge|ab|vanaf){_N}"
 )
+# A spreadsheet may have given the year a thousands separator, or decimals.
+_PERIOD = re.compile(r"([0-9])[.,'\s]?([0-9]{3})(?:[.,]0+|\s*\*+|[- ]?([Ww][0-9]{1,2}))?")
 
 
 def is_total(label: str) -> bool:
@@ -77,6 +81,7 @@ def sex(label: str) -> str | None:
     return _SEXES.get(fold(label))
 
 
+@functools.lru_cache(4096)
 def ages(label: str) -> tuple[int, int] | None:
     """The first and the last age of a band.
 
@@ -107,6 +112,7 @@ def ages(label: str) -> tuple[int, int] | None:
     return None
 
 
+@functools.lru_cache(4096)
 def period(label: str) -> tuple[int, int] | None:
     """The year and the week, which is 0 for a whole year. An asterisk marks provisional figures.
 
@@ -115,11 +121,11 @@ def period(label: str) -> tuple[int, int] | None:
     """
     if is_total(label):
         return TOTAL, 0
-    found = re.fullmatch(r"([0-9]{4})(?:[.,]0+|\s*\*+|[- ]?([Ww][0-9]{1,2}))?", label)
+    found = _PERIOD.fullmatch(label)
     if not found:
         return None
-    number = week(found[2]) if found[2] else 0
-    return None if number is None else (int(found[1]), number)
+    number = week(found[3]) if found[3] else 0
+    return None if number is None else (int(found[1] + found[2]), number)
 
 
 def year(label: str) -> int | None:
@@ -141,11 +147,15 @@ def week(label: str) -> int | None:
 
 
 def country(label: str) -> str | None:
+    if not re.search(r"\w", label) or re.search(r"[\0-\x1f\x7f]", label):
+        return None
     # An apostrophe is what keeps a spreadsheet from running a name as a formula.
-    return label.removeprefix("'") if re.search(r"\w", label) and "\n" not in label else None
+    return unicodedata.normalize("NFC", label.removeprefix("'"))
 
 
 def _unaccented(label: str) -> str:
+    if label.isascii():
+        return label.lower()
     letters = unicodedata.normalize("NFKD", label.casefold())
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 

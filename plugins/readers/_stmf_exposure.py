@@ -1,7 +1,7 @@
 """The annual exposures behind STMF's weekly deaths and rates."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -16,7 +16,7 @@ _AGREEMENT = 1.05
 Key = tuple[str, int, str]
 
 
-def rows_by_year(keys: Sequence[Key]) -> dict[Key, Ints]:
+def rows_by_year(keys: Iterable[Key]) -> dict[Key, Ints]:
     rows = defaultdict(list)
     for row, key in enumerate(keys):
         rows[key].append(row)

@@ -66,6 +66,19 @@ def check_named_columns(where: str, header: list[str], hints: Hints) -> None:
             )
 
 
+def passed_over(layout: Layout, header: list[str]) -> list[str]:
+    """Headers that are not read although they speak of a measure or a year that nothing gives."""
+    given = {fact for facts in layout.values.values() for fact in facts.values()}
+    years_across = any("year" in facts for facts in layout.values.values())
+    return [
+        cell
+        for i, cell in enumerate(header)
+        if i not in layout.values
+        and i not in layout.keys.values()
+        and (words.measures_in(cell) - given or (years_across and re.search("[0-9]{4}", cell)))
+    ]
+
+
 def _starts_data(layout: Layout, row: list[str]) -> bool:
     columns = [*layout.keys.values(), *layout.values]
     numbers = (i < len(row) and re.fullmatch(r"-?[0-9][0-9.,'\s]*", row[i]) for i in columns)
@@ -122,9 +135,11 @@ def _drop_lookalikes(layout: Layout) -> None:
         for facts in values.values():
             if facts.get("sex") == "T":
                 del facts["sex"]  # "Total deaths" are not of both sexes here
+    if "sex" in layout.keys:  # then "m" is a rate, and not the men
+        values = {i: facts for i, facts in values.items() if set(facts) != {"sex"}}
     for fact in ("year", "measure"):
         if any(fact in facts for facts in values.values()):
             values = {i: facts for i, facts in values.items() if fact in facts}
-    if any("sex" in facts for facts in values.values()):
+    if any(values.values()):
         values = {i: facts for i, facts in values.items() if facts}
     layout.values = values

@@ -26,6 +26,7 @@ KEYS = {
         "altersgruppe, altersgruppen, altersklasse"
     ),
     "measure": phrases("measure, variable, indicator, maatstaf, mesure, merkmal"),
+    "unit": phrases("unit, units, eenheid, unite, einheit"),
 }
 _MEASURES = {
     "deaths": phrases(
@@ -83,8 +84,8 @@ def value_header(label: str) -> dict[str, str] | None:
     for word in words:
         if "sex" not in facts and (found := sex(word)):
             facts["sex"] = found
-        elif "year" not in facts and re.fullmatch("[12][0-9]{3}", word):
-            facts["year"] = word
+        elif "year" not in facts and re.fullmatch("[xy]?(1[6-9]|2[01])[0-9]{2}", word):
+            facts["year"] = word[-4:]  # R puts a letter before a header that is a number
         elif word not in _COUNT_WORDS and word not in _LINKS:
             rest.append(word)
     if rest:
@@ -93,11 +94,18 @@ def value_header(label: str) -> dict[str, str] | None:
     return facts if facts or set(words) & set(_COUNT_WORDS) else None
 
 
+def measures_in(text: str) -> set[str]:
+    return {_MEASURE_OF[name] for name in _MEASURE_IN_TEXT.findall(fold(text))}
+
+
 def title_facts(title: str) -> dict[str, str]:
     """The measure and the sex, where a title names one and no other."""
     text = fold(title)
     found = {
-        "measure": {_MEASURE_OF[name] for name in _MEASURE_IN_TEXT.findall(text)},
+        "measure": measures_in(title),
         "sex": {SEX_WORDS[word] for word in text.split() if word in SEX_WORDS},
     }
+    # "Mortality of the Belgian population" is not the title of population counts.
+    if found["measure"] and re.search("mortalit|sterblichkeit", text):
+        found["measure"].add("deaths")
     return {fact: named.pop() for fact, named in found.items() if len(named) == 1}

@@ -18,7 +18,7 @@ from mortplug.plugin import (
     warn,
 )
 
-from . import _labels
+from . import _aligned, _labels
 from ._body import Body
 from ._column import Column
 from ._hmd_title import about, find_title, has_hmd_name
@@ -82,28 +82,21 @@ def _year(label: str) -> int | None:
 
 
 def _as_published(file: File) -> _Table | None:
-    """The quick way, for five plain words on each line. Any other file gives None."""
+    """The quick way, for a file in HMD's own aligned columns. Any other file gives None."""
     header = _SPACED_HEADER.search(file.head)
     if not header or file.hints.decimal == ",":
         return None
-    text = file.text[header.end() :].rstrip()
-    words = text.split()
-    count = text.count("\n") + 1
-    if len(words) != 5 * count or "_" in text:
+    fields = _aligned.fields(file.text[header.end() :])
+    if len(fields) != len(_HEADER):
         return None
-    cells = words[2::5] + words[3::5]
-    if " ." in text:
-        cells = ["nan" if cell == "." else cell for cell in cells]
-    try:
-        values = np.fromiter(map(float, cells), float, len(cells)).reshape(2, count)
-    except ValueError:
+    women, men = map(_aligned.numbers, fields[2:4])
+    if women is None or men is None or not _aligned.is_filled(fields[4]):
         return None
     start = file.head.count("\n", 0, header.end()) + 1
-    lines = np.arange(start, start + count, dtype=np.int32)
+    lines = np.arange(start, start + len(men), dtype=np.int32)
     sheet = Sheet(file=file.name, rows=[], lines=())
-    years, ages = (Column.of(sheet, words[i::5], lines) for i in (0, 1))
-    # Lines of other lengths could cancel out, but would push other words among the years.
-    return (years, ages, values) if all(map(_year, years.labels)) else None
+    years, ages = (Column(sheet, *_aligned.labels(field), lines) for field in fields[:2])
+    return (years, ages, np.array([women, men])) if all(map(_year, years.labels)) else None
 
 
 def _as_resaved(file: File) -> _Table:

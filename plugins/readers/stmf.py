@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from mortplug.plugin import (
     OPEN,
     File,
+    Floats,
     InputError,
     Observations,
     Reader,
@@ -35,6 +36,7 @@ _BUCKETS = {
     "75 84": (75, 84),
     "85": (85, OPEN),
 }
+_FIRST_AGES, _LAST_AGES = np.array([*_BUCKETS.values()]).T
 
 
 @dataclass(frozen=True)
@@ -95,8 +97,15 @@ class _Header:
 
     def keys(self, body: Body) -> dict[str, NDArray[Any]]:
         at = self.columns
+        spellings: dict[str, str] = {}
+
+        def country(label: str) -> str | None:
+            """One spelling for each country, as its weeks together give its exposure."""
+            name = _labels.country(label)
+            return name and spellings.setdefault(fold(name), name)
+
         return {
-            "country": body.column(at["country"]).read(_labels.country, "a country"),
+            "country": body.column(at["country"]).read(country, "a country"),
             "year": body.column(at["year"]).read(_labels.year, "a year"),
             "week": body.column(at["week"]).read(_labels.week, "a week"),
             "sex": body.column(at["sex"]).read(_labels.sex, "a sex (m, f or b)"),
@@ -129,38 +138,49 @@ def _read_output(sheet: Sheet, header: _Header) -> Iterator[Observations]:
     body = header.body(sheet, header.deaths + header.rates, flagged)
     keys = header.keys(body)
     deaths, rates = np.split(body.numbers(header.deaths + header.rates), 2)
-    if (rates < 0).any():
-        line = body.lines[(rates < 0).any(axis=0)][0]
-        raise InputError(f"{sheet.where(line)}: a rate is negative. Download the file again.")
-    first, last = np.array([*_BUCKETS.values()]).T
+    for wrong, fault in (
+        ((rates < 0).any(axis=0), "a rate is negative"),
+        # Deaths and rates may have the same headers, so that only their order tells them apart.
+        ((rates[-1] > 1) & (deaths[-1] < 1), "the rates stand where the deaths belong"),
+    ):
+        if wrong.any():
+            raise InputError(f"{sheet.where(body.lines[wrong][0])}: {fault}. Download it again.")
     bucket, row = np.nonzero(~np.isnan(deaths[:-1]))
     yield _observations(
         sheet,
         **{name: column[row] for name, column in keys.items()},
-        age_from=first[bucket],
-        age_to=last[bucket],
+        age_from=_FIRST_AGES[bucket],
+        age_to=_LAST_AGES[bucket],
         measure="deaths",
         value=deaths[bucket, row],
     )
+    forecast = np.zeros(len(body.rows), bool)
+    if flagged:
+        forecast = body.column(header.columns["forecast"]).read(_flag, "a flag (0 or 1)") == 1
+    yield _exposures(sheet, keys, deaths, rates, forecast)
 
-    rows = rows_by_year(
-        list(zip(*(keys[k].tolist() for k in ("country", "year", "sex")), strict=True))
-    )
+
+def _exposures(
+    sheet: Sheet,
+    keys: dict[str, NDArray[Any]],
+    deaths: Floats,
+    rates: Floats,
+    forecast: NDArray[np.bool_],
+) -> Observations:
+    """A row for each year and bucket, also where the year lacks weeks."""
+    rows = rows_by_year(zip(*(keys[k].tolist() for k in ("country", "year", "sex")), strict=True))
     exposures, unsteady = annual_exposures(deaths, rates, rows)
     _warn_of(sheet, unsteady, "the weeks imply different exposures, of which the median is taken")
     unknown = [key for key, known in exposures.items() if np.isnan(known).any()]
     _warn_of(sheet, unknown, "an age bucket has no deaths all year, so its exposure is unknown")
-    forecast = np.zeros(len(body.rows), bool)
-    if flagged:
-        forecast = body.column(header.columns["forecast"]).read(_flag, "a flag (0 or 1)") == 1
     values = np.array([*exposures.values()]).reshape(-1, len(_BUCKETS))
     year, bucket = np.nonzero(~np.isnan(values))
     row = np.array([weeks[0] for weeks in rows.values()], int)[year]
-    yield _observations(
+    return _observations(
         sheet,
         **{name: column[row] for name, column in keys.items() if name != "week"},
-        age_from=first[bucket],
-        age_to=last[bucket],
+        age_from=_FIRST_AGES[bucket],
+        age_to=_LAST_AGES[bucket],
         measure="exposure",
         value=values[year, bucket],
         forecast=np.array([forecast[weeks].any() for weeks in rows.values()], bool)[year],

@@ -24,7 +24,7 @@ from . import _labels
 from . import _table_words as words
 from ._body import Body
 from ._column import Column, Parser
-from ._table_layout import Layout, check_named_columns, find_layout
+from ._table_layout import Layout, check_named_columns, find_layout, passed_over
 
 _EXAMPLES = {"country": "BEL", "sex": "M", "year": "2020", "measure": "deaths"}
 _TELLING: dict[str, Parser] = {
@@ -86,6 +86,11 @@ def _holds_counts(file: File, sheet: Sheet, layout: Layout) -> bool:
         warn(
             f"{sheet.where()}: its title speaks of rates or scaled figures. Check that the "
             "columns named as deaths, exposure or population hold plain counts."
+        )
+    if unread := passed_over(layout, header):
+        warn(
+            f"{where}: left out the column {', '.join(map(repr, unread[:5]))}, which is not known "
+            "to hold plain counts. If it does, simplify its header or name it in `columns`."
         )
     if layout.doubled:
         raise InputError(
@@ -150,6 +155,7 @@ class _Cells:
 
     def _rates(self) -> NDArray[np.bool_]:
         rates = self._where("measure", words.is_not_counts)
+        rates |= self._where("unit", words.is_not_counts)
         if rates.any():
             where = self._sheet.where(self._body.lines[rates][0])
             warn(f"{where} and others like it were left out: they hold rates or scaled figures.")
