@@ -8,12 +8,14 @@ from operator import itemgetter
 import numpy as np
 from numpy.typing import NDArray
 
-from mortplug.plugin import Floats, InputError, Sheet, warn
+from mortplug.plugin import Floats, InputError, Ints, Sheet, warn
 
 from ._column import Column, Parser
 
+#: How comments and footnotes start, but not spreadsheet errors such as #REF! and #N/A.
 _NOTE = re.compile(
-    r"[#*]|(sources?|bron(nen)?|quellen?|notes?|noot|opmerking|remarque|hinweis|anmerkung)\s*:",
+    r"#(?![\w/]+[!?]$|N/A$)|\*|"
+    r"(sources?|bron(nen)?|quellen?|notes?|noot|opmerking|remarque|hinweis|anmerkung)\s*:",
     re.IGNORECASE,
 )
 _NUMBER = re.compile(r"[-+]?[0-9][0-9.,' ]*")
@@ -41,8 +43,8 @@ class Body:
         self.sheet = sheet
         self._header, self._keys, self._values = sheet.rows[header], keys, values
         self._reach = 1 + max([*keys, *values, *needed])
-        rows, lines = sheet.rows[header + 1 :], np.array(sheet.lines[header + 1 :], np.int32)
-        is_data = self._plainly_data(rows)
+        rows, lines = sheet.rows[header + 1 :], np.fromiter(sheet.lines[header + 1 :], np.int32)
+        is_data = self._plainly_data(rows, lines)
         plain = np.flatnonzero(is_data)
         for i in np.flatnonzero(~is_data).tolist():
             row = rows[i]
@@ -65,7 +67,7 @@ class Body:
             self.lines = self.lines[~unwanted]
 
     def column(self, index: int) -> Column:
-        return Column.of(self.sheet, list(map(itemgetter(index), self.rows)), self.lines)
+        return Column.of(self.sheet, map(itemgetter(index), self.rows), self.lines)
 
     def numbers(self, columns: Sequence[int]) -> Floats:
         """The values by column and row, with NaN where a cell has none."""
@@ -75,20 +77,17 @@ class Body:
         values = self.sheet.numbers(cells, np.tile(self.lines, len(columns)))
         return values.reshape(len(columns), len(self.rows))
 
-    def _plainly_data(self, rows: list[list[str]]) -> NDArray[np.bool_]:
+    def _plainly_data(self, rows: list[list[str]], lines: Ints) -> NDArray[np.bool_]:
         """A quick first sift: rows as long as the header whose first key is readable."""
         if not self._keys:
             return np.zeros(len(rows), bool)
         (index, parse), width = next(iter(self._keys.items())), len(self._header)
-        cells = [row[index] if len(row) == width else "" for row in rows]
-        readable = {cell for cell in set(cells) if cell and parse(cell) is not None}
-        return np.fromiter(map(readable.__contains__, cells), bool, len(cells))
+        cells = (row[index] if len(row) == width else "" for row in rows)
+        return Column.of(self.sheet, cells, lines).where(lambda c: c and parse(c) is not None)
 
     def _is_data(self, row: list[str]) -> bool:
         """One sign of data is enough, so that a row with a fault is refused and not skipped."""
-        if _NOTE.match(next(filter(None, row))) and not (
-            row[0].startswith("#") and row[0].isupper()
-        ):
+        if _NOTE.match(next(filter(None, row))):
             return False
         cells = dict(enumerate(row))
         return (

@@ -1,7 +1,7 @@
 """A column of labels, in which each distinct label is read only once."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from itertools import count
 from typing import Any, Self
@@ -25,9 +25,9 @@ class Column:
     lines: Ints
 
     @classmethod
-    def of(cls, sheet: Sheet, cells: Sequence[str], lines: Ints) -> Self:
+    def of(cls, sheet: Sheet, cells: Iterable[str], lines: Ints) -> Self:
         code: dict[str, int] = defaultdict(count().__next__)
-        codes = np.fromiter(map(code.__getitem__, cells), np.int32, len(cells))
+        codes = np.fromiter(map(code.__getitem__, cells), np.int32, len(lines))
         return cls(sheet, list(code), codes, lines)
 
     def take(self, cells: NDArray[Any]) -> Self:

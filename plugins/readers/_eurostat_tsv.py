@@ -44,7 +44,7 @@ def read(sheet: Sheet, index: int) -> Cube:
                 f"{sheet.where(line)}: the line must start with {','.join(down)}. "
                 "Correct it, or download the file again."
             )
-    cells = list(chain.from_iterable(map(row.__getitem__, periods) for row in body.rows))
+    cells = chain.from_iterable(map(row.__getitem__, periods) for row in body.rows)
     at_header = np.full(len(periods), sheet.lines[index], np.int32)
     return from_grid(
         sheet,

@@ -30,10 +30,6 @@ class Layout:
     values: dict[int, dict[str, str]] = field(default_factory=dict)
     doubled: list[str] = field(default_factory=list)
 
-    @property
-    def age_column(self) -> int | None:
-        return self.keys.get("age_from", self.keys.get("age"))
-
 
 def find_layout(rows: list[list[str]], hints: Hints) -> Layout | None:
     """The last row before the data that can be a header. A title can look like one too."""
@@ -82,7 +78,7 @@ def passed_over(layout: Layout, header: list[str]) -> list[str]:
 def _starts_data(layout: Layout, row: list[str]) -> bool:
     columns = [*layout.keys.values(), *layout.values]
     numbers = (i < len(row) and re.fullmatch(r"-?[0-9][0-9.,'\s]*", row[i]) for i in columns)
-    age = layout.age_column
+    age = layout.keys.get("age")
     return any(numbers) or (age is not None and age < len(row) and bool(_labels.ages(row[age])))
 
 
@@ -100,19 +96,26 @@ def _as_header(index: int, row: list[str], hints: Hints) -> Layout | None:
         elif key := next((key for key, names in words.KEYS.items() if name in names), None):
             ranked[key].append((words.KEYS[key].index(name), i))
         elif (facts := words.value_header(cell)) is not None:
-            layout.values[i] = facts
-            if facts.get("measure", "value") in hints.columns:  # another column is named for it
-                del layout.values[i]
+            replaced = facts.get("measure") in hints.columns or "value" in hints.columns
+            layout.values |= {} if replaced else {i: facts}
     for key, columns in ranked.items():
         (rank, layout.keys[key]), *others = sorted(columns)
         layout.doubled += [row[i] for other, i in others if other == rank]
-    if layout.age_column is None and not _add_ages_across(layout, row):
+    _choose_age_columns(layout.keys)
+    if "age" not in layout.keys and not _add_ages_across(layout, row):
         return None
     _drop_lookalikes(layout)
     seen = [tuple(sorted(facts.items())) for facts in layout.values.values()]
     layout.doubled += [row[i] for n, i in enumerate(layout.values) if seen[n] in seen[:n]]
     rates = len(row) > 1 and any(map(words.is_not_counts, row))
     return layout if layout.values or len(layout.keys) > 1 or rates else None
+
+
+def _choose_age_columns(keys: dict[str, int]) -> None:
+    """Leave "age" for the age or the band, which is its first age if there is an "age_to"."""
+    first = keys.pop("age_from", None)
+    if first is not None and ("age_to" in keys or "age" not in keys):
+        keys["age"] = first
 
 
 def _add_ages_across(layout: Layout, row: list[str]) -> bool:

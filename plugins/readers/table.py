@@ -28,7 +28,6 @@ from ._table_layout import Layout, check_named_columns, find_layout, passed_over
 
 _EXAMPLES = {"country": "BEL", "sex": "M", "year": "2020", "measure": "deaths"}
 _TELLING: dict[str, Parser] = {
-    "age_from": _labels.ages,
     "age": _labels.ages,
     "year": _labels.period,
     "sex": _labels.sex,
@@ -147,9 +146,9 @@ class _Cells:
 
     def _totals(self) -> NDArray[np.bool_]:
         """Rows that sum others. A total of the sexes is data, unless it has no age either."""
-        ageless = self._where("age", lambda label: not label)
+        ageless = self._where("age", lambda label: not label and "age_to" not in self._columns)
         totals = ageless & self._where("sex", _labels.is_total)
-        for key in ("country", "year", "week", "age", "age_from", "measure"):
+        for key in ("country", "year", "week", "age", "measure"):
             totals |= self._where(key, _labels.is_total)
         return totals
 
@@ -185,14 +184,12 @@ class _Cells:
         return np.where(weeks == 0, in_year, weeks)
 
     def _ages(self) -> tuple[Ints, Ints]:
-        if "age_from" not in self._columns:
+        if "age_to" not in self._columns:
             first, last = self._read("age", _labels.ages, "an age").reshape(-1, 2).T
             return first, last
-        first, last = self._read("age_from", _age_or_unknown, "an age").reshape(-1, 2).T
-        if "age_to" in self._columns:
-            end = self._read("age_to", _age_or_unknown, "an age").reshape(-1, 2)[:, 1]
-            last = np.where((end == UNKNOWN) & (first != UNKNOWN), OPEN, end)
-        return first, last
+        first = self._read("age", _age_or_unknown, "an age").reshape(-1, 2)[:, 0]
+        last = self._read("age_to", _age_or_unknown, "an age").reshape(-1, 2)[:, 1]
+        return first, np.where((last == UNKNOWN) & (first != UNKNOWN), OPEN, last)
 
 
 def _week(label: str) -> int | None:

@@ -119,6 +119,7 @@ def test_weeks():
         ("BEL,M,2020,1 4,1,5", "cannot be read as an age"),
         ("BEL,M,2020,x,y,z", "not a number"),
         ("BEL,1,2020,1,1,5", "cannot be read as a sex"),
+        ("#REF!,M,#REF!,#REF!,1,5", "cannot be read"),
         ("BEL,M,,1,1,5", "a year is missing"),
         (",,,,1,5", "is missing"),
         ("BEL,M,2020,1,-1,5", "negative"),
@@ -174,3 +175,16 @@ def test_columns_that_are_passed_over_are_named():
 def test_two_columns_for_one_thing():
     with pytest.raises(InputError, match="more than one column stands for 'deaths'"):
         Read(TABLE.replace("exposure", "deaths"))
+
+
+@pytest.mark.parametrize(
+    "ages", [("age_from,age_to", "5,9"), ("age,age_to", "5,9"), ("age_from,age", "5,5-9")]
+)
+def test_a_band_in_two_columns(ages):
+    read = Read("country,sex,year,{},deaths\nX,M,2020,{},1\n".format(*ages))
+    assert [cell[4:6] for cell in read.cells] == [(5, 9)]
+
+
+def test_a_column_named_as_the_value_is_the_only_one_read():
+    read = Read(TABLE, columns={"value": "exposure"}, measure="population")
+    assert sorted(read.cells.values()) == [58000.25, 60000.5, 70000]
