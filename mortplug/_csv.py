@@ -27,7 +27,6 @@ def read_csv(path: Path, text_columns: set[str]) -> pd.DataFrame:
         dtype=dict.fromkeys(text_columns, str),
         keep_default_na=False,
         na_values=[""],
-        float_precision="round_trip",
     )
     for name in table.columns:
         if name in text_columns:

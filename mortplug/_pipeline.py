@@ -1,6 +1,8 @@
 """A run, from a scenario to its results.
 
-read -> merge -> ungroup -> weigh -> fit -> dynamics -> project + close
+read -> merge -> weigh -> ungroup -> fit -> dynamics -> project + close
+
+Weighing comes before ungrouping, as it decides which years of the pool are needed at all.
 """
 
 from collections.abc import Iterator, Sequence
@@ -8,21 +10,20 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import cast
 
-import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from mortplug._config.scenario import Scenario
-from mortplug._data.checks import check_values, earliest_year
-from mortplug._data.dataset import Dataset
 from mortplug._data.load import read
-from mortplug._data.prepare import Needed, merge_and_span, single_ages
-from mortplug._errors import InputError, UnstableFitError
+from mortplug._data.prepare import merge_and_span, single_ages
+from mortplug._data.span import Needed
+from mortplug._errors import InputError
 from mortplug._fit.bootstrap import bootstrap
-from mortplug._fit.calibrate import Method, Sample, load_stored
-from mortplug._fit.first_year import candidates, stable_first_year
-from mortplug._fit.interface import Calibration, FitData, Model, Stored, StoredModel
-from mortplug._fit.weigh import FitYears, weigh
+from mortplug._fit.calibrate import Method, load_stored
+from mortplug._fit.first_year import calibrate_stably
+from mortplug._fit.interface import Calibration, Model, Stored, StoredModel
+from mortplug._fit.sample import take_sample
+from mortplug._fit.weigh import weigh
 from mortplug._notes import collect_warnings, warn
 from mortplug._plugins.chosen import Chosen
 from mortplug._projection.interest import force_of_interest
@@ -31,7 +32,6 @@ from mortplug._projection.project import Projection, Projector
 from mortplug._runs import data_tables, result_tables
 from mortplug._runs.record import make_record
 from mortplug._runs.run import Run
-from mortplug._types import SEX_NAMES
 
 
 @dataclass(frozen=True)
@@ -62,60 +62,35 @@ def run(scenario: Scenario) -> Run:
     return Run(make_record(scenario, stored, fitted.last_year, fitted.pool_last, warnings), tables)
 
 
-def data(scenario: Scenario) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Stop after ungrouping: every cell, and the source of each country and year."""
-    merged, span = merge_and_span(read(scenario), scenario)
-    needed = Needed(span.years, span.years[span.years <= span.pool_last])
-    dataset = single_ages(merged, scenario, span.first, needed)
-    years, sexes = needed.by_country(scenario), scenario.settings.sexes
-    check_values(dataset, sexes, years)
-    return dataset.table(sexes, years), data_tables.sources(dataset, sexes, years)
-
-
 def fit(scenario: Scenario) -> Fitted:
     if isinstance(scenario.model.plugin, StoredModel):
         return _load(scenario)
     settings = scenario.settings
-    observed = read(scenario)
-    merged, span = merge_and_span(observed, scenario)
-    years = weigh(scenario.weighting, span.years)
-    dataset = single_ages(merged, scenario, span.first, _needed(years, span.pool_last))
-    check_values(dataset, settings.sexes, _needed(years, span.pool_last).by_country(scenario))
-
     method = Method(cast(Chosen[Model], scenario.model), scenario.dynamics, scenario.weighting)
 
-    def sample(first: int) -> Sample:
-        return _sample(scenario, dataset, years.starting(first), span.pool_last)
+    observed = read(scenario)
+    merged, span = merge_and_span(observed, scenario)
+    years = weigh(scenario.weighting, span)
+    dataset = single_ages(merged, scenario, years.needed)
+    calibration, years = calibrate_stably(method, scenario, dataset, years)
+    sample = take_sample(scenario, dataset, years)
+    replicates = bootstrap(method, sample, calibration, settings.simulation)
 
-    first = int(years.years[0])
-    try:
-        calibration = method.calibrate(sample(first))
-    except UnstableFitError as error:
-        earliest = earliest_year(dataset, settings.sexes, first)
-        others = candidates(first, earliest, int(years.years[-1]))
-        auto = settings.years.first == "auto"
-        first = stable_first_year(
-            lambda y: method.calibrate(sample(y)), first, others, error, auto=auto
-        )
-        check_values(
-            dataset,
-            settings.sexes,
-            _needed(years.starting(first), span.pool_last).by_country(scenario),
-        )
-        calibration = method.calibrate(sample(first))
-
-    simulation = settings.simulation
-    replicates = bootstrap(
-        method, sample(first), calibration, simulation.bootstrap, simulation.seed
-    )
-    needed = _needed(years.starting(first), span.pool_last)
-    used = needed.by_country(scenario)
+    used = years.needed.by_country(scenario)
     credits = data_tables.credits(dataset, settings.sexes, used)
-    stored = Stored(
-        calibration, settings.country, observed.inputs, credits, scenario.data.plugin.synthetic
-    )
+    synthetic = scenario.data.plugin.synthetic
+    stored = Stored(calibration, settings.country, observed.inputs, credits, synthetic)
     tables = data_tables.tables(dataset, merged, settings, used)
-    return Fitted(stored, span.last, int(needed.pool[-1]), replicates, tables)
+    return Fitted(stored, span.last, int(years.needed.pool[-1]), replicates, tables)
+
+
+def data(scenario: Scenario) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Stop after ungrouping: every cell, and the source of each country and year."""
+    merged, span = merge_and_span(read(scenario), scenario)
+    needed = Needed(span.years, span.years[span.years <= span.pool_last])
+    dataset = single_ages(merged, scenario, needed)
+    years, sexes = needed.by_country(scenario), scenario.settings.sexes
+    return dataset.table(sexes, years), data_tables.sources(dataset, sexes, years)
 
 
 def project(scenario: Scenario, fitted: Fitted, plan: Plan) -> Projection:
@@ -147,27 +122,3 @@ def _load(scenario: Scenario) -> Fitted:
         )
     stored = load_stored(cast(Chosen[StoredModel], scenario.model), scenario.settings.sexes)
     return Fitted(stored, stored.calibration.last_observed)
-
-
-def _needed(years: FitYears, pool_last: int) -> Needed:
-    pool = years.years[years.years <= pool_last]
-    if len(pool) < 2:
-        raise InputError(f"The pool has no years to fit up to {pool_last}. Raise years.pool_last.")
-    return Needed(np.concatenate([years.years, years.trailing]), pool)
-
-
-def _sample(scenario: Scenario, dataset: Dataset, years: FitYears, pool_last: int) -> Sample:
-    country, sexes = scenario.settings.country, scenario.settings.sexes
-    pool_years = _needed(years, pool_last).pool
-    fitted = {
-        sex: FitData(
-            label=f"{country}, {SEX_NAMES[sex]}",
-            sex=sex,
-            country=dataset.mortality([country], sex, years.years),
-            pool=dataset.mortality(scenario.pool, sex, pool_years) if scenario.needs_pool else None,
-            trust=years.trust,
-        )
-        for sex in sexes
-    }
-    trailing = {sex: dataset.mortality([country], sex, years.trailing) for sex in sexes}
-    return Sample(fitted, trailing if len(years.trailing) else {})

@@ -51,7 +51,8 @@ def backtest(scenario: Scenario) -> Run:
             fitted = _pipeline.fit(blind)
             if fitted.last_year > origin:
                 raise InputError(
-                    f"model={scenario.model.name} has seen {fitted.last_year}, after the origin {origin}."
+                    f"model={scenario.model.name} has seen {fitted.last_year}. Choose no earlier "
+                    "backtest.origins than that."
                 )
             plan = make_plan(blind.settings, fitted.stored.calibration, origin, np.empty(0))
             projection = _pipeline.project(blind, fitted, plan)
@@ -139,9 +140,7 @@ def _scores(
         key = Outcome("period", sex, age)
         for year, observed in zip(years.tolist(), values.tolist(), strict=True):
             if np.isnan(observed):
-                warn(
-                    f"The observed rates of sex {sex} in {year} cannot be closed, so no life expectancy is scored."
-                )
+                warn(f"Sex {sex}, {year} is not scored: its observed rates cannot be closed.")
                 continue
             paths = projection.paths[key][year - plan.years[0], projection.usable]
             best = projection.best[key][year - plan.years[0]]

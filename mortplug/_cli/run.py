@@ -55,8 +55,10 @@ def _sweep(config: Composed) -> int:
         numbers = [run.record["job"] for run in runs]
         if runs and baseline not in numbers:
             warn(f"Job {baseline} failed, so job {numbers[0]} is the baseline.")
-        baseline = numbers.index(baseline) if baseline in numbers else None
-    comparison = Comparison(*with_baseline(runs, baseline), failures)
+        place = numbers.index(baseline) if baseline in numbers else 0
+    else:
+        runs, place = with_baseline(runs, baseline)
+    comparison = Comparison(runs, place, failures)
     page = comparison.save(folder)
     terminal.show_comparison(comparison)
     terminal.show_path("Comparison", page)

@@ -62,7 +62,7 @@ class Composed:
         for override in self._parsed:
             if override.is_sweep_override():
                 raise InputError(
-                    f"{override.input_line.lstrip('+')} has several values. To sweep over them, "
+                    f"{str(override.input_line).lstrip('+')} has several values. To sweep, "
                     "run mortplug -m. For a list, put them in [brackets]."
                 )
         return values(self._config)
@@ -141,7 +141,7 @@ def _resolved(node: Any) -> Any:
 
 def _loader(plugins: Registry, config_dirs: Sequence[Path]) -> ConfigLoaderImpl:
     setup_globals()
-    if not isinstance(version.getbase(), version.Version):
+    if not str(version.getbase())[0].isdigit():  # unless the caller's own Hydra app has set it
         version.setbase("1.3")
     if "name" not in JobRuntime().conf:
         JobRuntime().set("name", "mortplug")

@@ -46,8 +46,8 @@ def build(schema: type[T], values: object, key: str) -> T:
 
 def default_of(field: dataclasses.Field[Any]) -> Any:
     """A field's default, or `dataclasses.MISSING`."""
-    missing = field.default_factory is dataclasses.MISSING
-    return field.default if missing else field.default_factory()  # type: ignore[misc]
+    factory = field.default_factory
+    return field.default if factory is dataclasses.MISSING else factory()
 
 
 def plain(value: Any) -> Any:

@@ -23,7 +23,7 @@ class Key(NamedTuple):
 def engine_keys() -> Iterator[Key]:
     defaults = yaml.safe_load((files("mortplug_conf") / "config.yaml").read_text("utf-8"))
     hints = get_type_hints(Settings)
-    for field in dataclasses.fields(Settings):
+    for field in sorted(dataclasses.fields(Settings), key=lambda field: not field.metadata):
         if dataclasses.is_dataclass(hints[field.name]):
             yield from _keys(hints[field.name], f"{field.name}.", defaults.get(field.name, {}))
         else:

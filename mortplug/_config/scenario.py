@@ -55,7 +55,9 @@ def assemble(
 ) -> Scenario:
     """Check a config and choose its plugins, other than those that are `given`."""
     settings = build(Settings, {k: v for k, v in config.items() if k not in GROUPS}, "")
-    plugins = {group: given.get(group) or _choose(config, group, registry) for group in GROUPS}
+    plugins: dict[str, Any] = {
+        group: given.get(group) or _choose(config, group, registry) for group in GROUPS
+    }
     countries = Countries(registry.countries(), settings.countries)
     pool = tuple(map(countries.code, settings.pool.countries))
     for code in pool:

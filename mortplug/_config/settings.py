@@ -150,9 +150,6 @@ class Output:
 
 @dataclass(frozen=True)
 class Settings:
-    country: str = _key("The country to project: any code or name")
-    countries: Mapping[str, Country] = _key("Your own countries, with names, parts, predecessor")
-    sexes: tuple[Literal["M", "F"], ...] = _key("[M,F], [M] or [F]")
     pool: Pool
     ages: Ages
     years: Years
@@ -162,8 +159,11 @@ class Settings:
     annuity: Annuity
     backtest: Backtest
     output: Output
+    country: str = _key("The country to project: any code or name")
+    countries: Mapping[str, Country] = _key("Your own countries, with names, parts, predecessor")
+    sexes: tuple[str, ...] = _key("[M,F], [M] or [F]")
 
     def __post_init__(self) -> None:
         _distinct("sexes", self.sexes)
-        if not self.sexes:
-            raise InputError("sexes is empty. Give [M,F], [M] or [F].")
+        if not self.sexes or not set(self.sexes) <= {"M", "F"}:
+            raise InputError(f"sexes must be [M,F], [M] or [F], not [{','.join(self.sexes)}].")

@@ -33,10 +33,10 @@ def require_years(
                     )
 
 
-def earliest_year(data: Dataset, sexes: Sequence[str], first: int) -> int:
+def earliest_year(data: Dataset, first: int) -> int:
     """How far back from `first` all countries have every year."""
     earlier = data.years[data.years < first]
-    held = [_held(data, *key, earlier) for key in data.cells if key[1] in sexes]
+    held = [_held(data, *key, earlier) for key in data.cells]
     return int(earlier[~np.all(held, axis=0)].max(initial=data.years[0] - 1)) + 1
 
 
@@ -157,7 +157,7 @@ def _warn_of_jumps(values: Floats, years: Ints, who: str, measure: str) -> None:
     if len(jumps):
         at = jumps[0]
         warn(
-            f"{who}: the {measure} total jumps implausibly in {spans(years[jumps + 1])}, first from "
+            f"{who}: total {measure} jumps implausibly in {spans(years[jumps + 1])}, first from "
             f"{totals[at]:,.0f} to {totals[at + 1]:,.0f}. Check the units and the territory."
         )
 

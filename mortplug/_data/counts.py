@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -87,7 +88,7 @@ def _once_each(rows: pd.DataFrame, blocks: Sequence[Rows]) -> pd.DataFrame:
             f"{blocks[one['block']].where(one['line'])}, and {other['value']:g} in "
             f"{blocks[other['block']].where(other['line'])}. Keep one of them."
         )
-    return rows.iloc[order[np.append(True, ~repeats)]]
+    return rows.take(order[np.append(True, ~repeats)])
 
 
 def _counts(rows: pd.DataFrame, blocks: Sequence[Rows], years: Ints, rule: str) -> Counts:
@@ -96,7 +97,7 @@ def _counts(rows: pd.DataFrame, blocks: Sequence[Rows], years: Ints, rule: str) 
     used = [blocks[number] for number in np.unique(rows["block"])]
     provider, series, weekly = used[0].source, used[0].series, bool(week[0])
     source = Source(
-        label=" ".join(filter(None, (provider, series, weekly and "weekly"))),
+        label=" ".join(filter(None, (provider, series, "weekly" * weekly))),
         files=tuple(dict.fromkeys(block.origin for block in used)),
         credits=tuple(dict.fromkeys(block.credit for block in used if block.credit)),
         caveats=tuple(dict.fromkeys(block.caveat for block in used if block.caveat)),
@@ -112,6 +113,7 @@ def _counts(rows: pd.DataFrame, blocks: Sequence[Rows], years: Ints, rule: str) 
             found[w][a, b] = count
         return found
 
+    @cache
     def grouped(wanted: int) -> YearTotal | None:
         if not (found := weeks(wanted)):
             return None

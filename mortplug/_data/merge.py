@@ -17,7 +17,7 @@ from mortplug._data.observations import OPEN
 from mortplug._types import OPEN_AGE, Bools, Floats, Ints
 
 MEASURES = ("deaths", "exposure")
-#: Buckets this close agree whatever their size: in a small one, a late registration is many per cent.
+#: Buckets this close always agree: in a small one, one late registration is many per cent.
 _SLACK = 2.0
 
 

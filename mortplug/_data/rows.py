@@ -116,7 +116,11 @@ def _frame(block: Observations) -> pd.DataFrame:
 
 
 def _categories(labels: str | Iterable[str], size: int) -> pd.Categorical:
-    which, names = pd.factorize(np.atleast_1d(np.asarray(labels, dtype=object)))
+    if isinstance(labels, pd.Categorical):
+        used = labels.remove_unused_categories()
+        which, names = used.codes, used.categories.to_numpy()
+    else:
+        which, names = pd.factorize(np.atleast_1d(np.asarray(labels, dtype=object)))
     if (which < 0).any():
         raise ValueError("a country, sex or measure is missing")
     return pd.Categorical.from_codes(np.broadcast_to(which, size), pd.Index(names).astype(str))

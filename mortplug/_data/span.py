@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mortplug._config.scenario import Scenario
 from mortplug._config.settings import Settings
 from mortplug._data.merge import MEASURES, Merged
 from mortplug._errors import InputError
@@ -25,6 +26,17 @@ class Span:
     @property
     def years(self) -> Ints:
         return np.arange(self.first, self.last + 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Needed:
+    """The years in which the country and its pool are needed."""
+
+    country: Ints
+    pool: Ints
+
+    def by_country(self, scenario: Scenario) -> dict[str, Ints]:
+        return dict.fromkeys(scenario.pool, self.pool) | {scenario.settings.country: self.country}
 
 
 def resolve_span(merged: Merged, settings: Settings, pool: Sequence[str]) -> Span:

@@ -41,17 +41,16 @@ def ungroup(
     }
     cells = {key: _on_years(merged.cells(*key), len(years)) for key in wanted}
     if any(wanted.values()):
-        populations = [
-            Population(
-                country,
-                sex,
-                years,
-                *(_with_tail(merged, (country, sex, m), cells[country, sex, m]) for m in MEASURES),
-                *({y: _buckets(g) for y, g in wanted[country, sex, m].items()} for m in MEASURES),
+
+        def population(country: str, sex: str) -> Population:
+            keys = [(country, sex, measure) for measure in MEASURES]
+            deaths, exposure = (_with_tail(merged, key, cells[key]) for key in keys)
+            for_deaths, for_exposure = (
+                {y: _buckets(g) for y, g in wanted[k].items()} for k in keys
             )
-            for country in last_years
-            for sex in sexes
-        ]
+            return Population(country, sex, years, deaths, exposure, for_deaths, for_exposure)
+
+        populations = [population(country, sex) for country in last_years for sex in sexes]
         panel = Panel(populations, tuple(pool), merged.ages, first_year)
         for filled in _memo.get((method, panel), lambda: checked_ungrouping(method, panel)):
             for measure, values in zip(MEASURES, (filled.deaths, filled.exposure), strict=True):

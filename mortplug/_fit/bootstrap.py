@@ -4,9 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from mortplug._config.settings import Simulation
 from mortplug._errors import InputError, UnstableFitError
-from mortplug._fit.calibrate import Method, Sample
+from mortplug._fit.calibrate import Method
 from mortplug._fit.interface import Calibration, Mortality
+from mortplug._fit.sample import Sample
 from mortplug._notes import collect_warnings, warn
 from mortplug._projection.tables import best_estimate_effects, fitted_forces
 
@@ -14,13 +16,14 @@ _STREAM = 0  # the simulation's streams are keyed by calendar years
 
 
 def bootstrap(
-    method: Method, sample: Sample, calibration: Calibration, count: int, seed: int
+    method: Method, sample: Sample, calibration: Calibration, settings: Simulation
 ) -> list[Calibration]:
-    """Refit everything to `count` sets of redrawn deaths.
+    """Refit everything to sets of redrawn deaths.
 
     A replicate that would be refused as a run is drawn again, so the result is conditional on a
     stable fit, as the point estimate is.
     """
+    count, seed = settings.bootstrap, settings.seed
     if not count:
         return []
     expected = _expected(sample, calibration)
@@ -51,13 +54,12 @@ def bootstrap(
 
 def _expected(sample: Sample, calibration: Calibration) -> Sample:
     effects = best_estimate_effects(calibration, calibration.last_observed)
-    forces = fitted_forces(calibration, effects)
 
     def as_fitted(sex: str, data: Mortality) -> Mortality:
         if data.years[-1] > calibration.last_observed:
             return data
-        force = forces[sex][:, data.years - calibration.years[0], 0]
-        return replace(data, deaths=force * data.exposure)
+        force = fitted_forces(calibration, effects, sex, data.ages)
+        return replace(data, deaths=force[:, data.years - calibration.years[0], 0] * data.exposure)
 
     fitted = {}
     for sex, data in sample.fitted.items():

@@ -20,17 +20,10 @@ from mortplug._fit.interface import (
     TimeSeries,
     Weighting,
 )
+from mortplug._fit.sample import Sample
 from mortplug._plugins.chosen import Chosen
 from mortplug._projection.tables import best_estimate_effects, fitted_forces, series_of
 from mortplug._types import Floats, Ints
-
-
-@dataclass(frozen=True)
-class Sample:
-    """The data of a calibration, by sex. `trailing` has any excluded years at the end."""
-
-    fitted: Mapping[str, FitData]
-    trailing: Mapping[str, Mortality]
 
 
 @dataclass(frozen=True)
@@ -93,7 +86,9 @@ def check_fit(model: Chosen[object], fit: Fit, ages: Ints, years: Ints) -> None:
             )
         for name, values in fit.age_parameters.items():
             model.expect(_finite(values, ages.shape), f"give {name} a finite value for each age")
-        forces = fit.force(np.array([effect.values for effect in fit.effects])[..., None], years)
+        forces = fit.force(
+            np.array([effect.values for effect in fit.effects])[..., None], years, ages
+        )
     shape = (len(ages), len(years), 1)
     model.expect(
         np.shape(forces) == shape,
@@ -103,7 +98,7 @@ def check_fit(model: Chosen[object], fit: Fit, ages: Ints, years: Ints) -> None:
 
 
 def time_series(fits: Mapping[str, Fit], years: Ints, trust: Floats) -> TimeSeries:
-    """The period effects on consecutive years. Trust that the model did not use weighs the steps."""
+    """The period effects on consecutive years. Trust that no model used weighs the steps."""
     effects = [(sex, effect) for sex, fit in fits.items() for effect in fit.effects]
     every_year = np.arange(years[0], years[-1] + 1)
     values = np.full((len(effects), len(every_year)), np.nan)
@@ -159,7 +154,7 @@ def fit_overlay(weighting: Chosen[Weighting], observed: Mortality, trend: Floats
 
 def _forecast(trend: Calibration, sex: str, observed: Mortality) -> Floats:
     effects = best_estimate_effects(trend, int(observed.years[-1]))
-    return fitted_forces(trend, effects)[sex][:, -len(observed.years) :, 0]
+    return fitted_forces(trend, effects, sex, trend.ages)[:, -len(observed.years) :, 0]
 
 
 def _finite(values: object, shape: tuple[int, ...]) -> bool:

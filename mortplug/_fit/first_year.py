@@ -1,8 +1,15 @@
-"""The search for a first year that gives stable dynamics."""
+"""Calibrate, and if the dynamics are explosive, search for a first year that makes them stable."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterator
 
+from mortplug._config.scenario import Scenario
+from mortplug._data.checks import check_values, earliest_year
+from mortplug._data.dataset import Dataset
 from mortplug._errors import InputError, UnstableFitError
+from mortplug._fit.calibrate import Method
+from mortplug._fit.interface import Calibration
+from mortplug._fit.sample import take_sample
+from mortplug._fit.weigh import FitYears
 from mortplug._notes import collect_warnings, warn
 from mortplug._wording import spans
 
@@ -11,38 +18,42 @@ _FURTHEST_BACK = 30
 _SHORTEST_FIT = 15
 
 
-def candidates(first: int, earliest: int, last: int) -> list[int]:
-    """Other first years, the nearest first, and of two as near the one with more data."""
-    years = range(max(earliest, first - _FURTHEST_BACK), last - _SHORTEST_FIT + 2)
-    return sorted(set(years) - {first}, key=lambda year: (abs(year - first), year))
-
-
-def stable_first_year(
-    calibrate: Callable[[int], object],
-    first: int,
-    others: Iterable[int],
-    error: UnstableFitError,
-    *,
-    auto: bool,
-) -> int:
-    """The nearest stable year if `auto`. Otherwise raise `error` with the years that would do."""
-    stable = (year for year in others if _is_stable(calibrate, year))
-    if auto and (found := next(stable, None)):
-        warn(f"years.first=auto starts with {found}, as the dynamics from {first} are explosive.")
-        return found
-    if years := spans(stable):
-        advice = (
-            f"The fit is stable from the first years {years}; years.first=auto takes the nearest."
-        )
-    else:
-        advice = "No other first year gives a stable fit, so years.first=auto cannot help."
-    raise UnstableFitError(f"{error} {advice}")
-
-
-def _is_stable(calibrate: Callable[[int], object], first: int) -> bool:
+def calibrate_stably(
+    method: Method, scenario: Scenario, data: Dataset, years: FitYears
+) -> tuple[Calibration, FitYears]:
+    """The calibration, and the years that it is on: others only under `years.first=auto`."""
     try:
-        with collect_warnings():
-            calibrate(first)
-    except InputError:
-        return False
-    return True
+        return method.calibrate(take_sample(scenario, data, years)), years
+    except UnstableFitError as error:
+        stable = _stable_first_years(method, scenario, data, years)
+        first = next(stable, None) if scenario.settings.years.first == "auto" else None
+        if first is None:
+            raise UnstableFitError(f"{error} {_advice(spans(stable))}") from None
+    warn(f"years.first=auto starts with {first}: the dynamics from {years.years[0]} are explosive.")
+    years = years.starting(first)
+    check_values(data, scenario.settings.sexes, years.needed.by_country(scenario))
+    return method.calibrate(take_sample(scenario, data, years)), years
+
+
+def _stable_first_years(
+    method: Method, scenario: Scenario, data: Dataset, years: FitYears
+) -> Iterator[int]:
+    """The nearest first, and of two as near the one with more data."""
+    first = int(years.years[0])
+    earliest = max(earliest_year(data, first), first - _FURTHEST_BACK)
+    others = set(range(earliest, years.needed.pool[-1] - _SHORTEST_FIT + 2)) - {first}
+    for year in sorted(others, key=lambda year: (abs(year - first), year)):
+        try:
+            with collect_warnings():
+                method.calibrate(take_sample(scenario, data, years.starting(year)))
+        except InputError:
+            continue
+        yield year
+
+
+def _advice(stable: str) -> str:
+    if not stable:
+        return "No other first year gives a stable fit, so years.first=auto cannot help."
+    return (
+        f"Or start in one of the stable first years {stable}: years.first=auto takes the nearest."
+    )

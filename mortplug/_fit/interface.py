@@ -102,9 +102,9 @@ class Fit:
 
     Attributes:
         effects: The period effects.
-        force: From values of the effects [effect, year, path] and their years [year] to forces of
-            mortality [age, year, path]. It is called from several threads, and is fastest if it
-            keeps the dtype that it is given: float32 for simulated paths.
+        force: From values of the effects [effect, year, path], their years [year] and some of the
+            fitted ages [age], to forces of mortality [age, year, path]. It is called from several
+            threads, and is fastest if it keeps the dtype of the effects: float32 for paths.
         free_parameters: How many were fitted to the country's deaths, for the BIC.
         age_parameters: What to report: by name, values [age].
         used_trust: True if the model has applied the weights itself. Otherwise they weigh the
@@ -114,7 +114,7 @@ class Fit:
     """
 
     effects: Sequence[PeriodEffect]
-    force: Callable[[Floats, Ints], Floats]
+    force: Callable[[Floats, Ints, Ints], Floats]
     free_parameters: int
     age_parameters: Mapping[str, Floats] = field(default_factory=dict)
     used_trust: bool = False

@@ -1,9 +1,10 @@
 """Ask the weighting plugin how far each year is trusted."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from mortplug._data.span import Needed, Span
 from mortplug._errors import InputError
 from mortplug._fit.interface import Weighting, Weights
 from mortplug._plugins.chosen import Chosen
@@ -17,26 +18,33 @@ class FitYears:
     years: Ints
     trust: Floats
     trailing: Ints
+    pool_last: int
+
+    @property
+    def needed(self) -> Needed:
+        """An overlay needs the trailing years, and of the country alone."""
+        return Needed(
+            np.append(self.years, self.trailing), self.years[self.years <= self.pool_last]
+        )
 
     def starting(self, first: int) -> "FitYears":
         """From another first year. Added years have full weight."""
         added, kept = np.arange(first, self.years[0]), self.years >= first
-        years = np.concatenate([added, self.years[kept]])
-        return FitYears(
-            years, np.concatenate([np.ones(len(added)), self.trust[kept]]), self.trailing
-        )
+        trust = np.append(np.ones(len(added)), self.trust[kept])
+        return replace(self, years=np.append(added, self.years[kept]), trust=trust)
 
 
-def weigh(weighting: Chosen[Weighting], years: Ints) -> FitYears:
+def weigh(weighting: Chosen[Weighting], span: Span) -> FitYears:
+    years = span.years
     with weighting.running() as plugin:
         weights = plugin.weigh(years)
         weighting.expect(isinstance(weights, Weights), "return Weights")
         fitted = years[~np.isin(years, list(weights.excluded))]
         trust = np.array([weights.trust.get(year, 1.0) for year in fitted.tolist()], dtype=float)
     weighting.expect(((trust >= 0) & (trust <= 1)).all(), "give weights from 0 to 1")
-    if len(fitted) < 2:
+    if (fitted <= span.pool_last).sum() < 2:
         raise InputError(
-            f"weighting={weighting.name} leaves nothing of {years[0]}-{years[-1]} to fit. "
+            f"weighting={weighting.name} leaves nothing of {span.first}-{span.pool_last} to fit. "
             "Exclude fewer years, or lower years.first."
         )
-    return FitYears(fitted, trust, years[years > fitted[-1]])
+    return FitYears(fitted, trust, years[years > fitted[-1]], span.pool_last)

@@ -160,7 +160,7 @@ def _check_offer(kind: str, bases: tuple[type, ...], name: object, value: Any) -
     elif not dataclasses.is_dataclass(value):
         raise TypeError(f"{what} must be a dataclass, whose fields are its options")
     elif inspect.isabstract(value):
-        lacking = ", ".join(sorted(value.__abstractmethods__))  # type: ignore[attr-defined]
+        lacking = ", ".join(sorted(value.__abstractmethods__))
         raise TypeError(f"{what} lacks the method {lacking}")
     elif "name" in {field.name for field in dataclasses.fields(value)}:
         raise TypeError(f"{what} has an option `name`, but that key chooses the plugin")

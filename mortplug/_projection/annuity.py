@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from mortplug._projection.life_expectancy import one_year
 from mortplug._types import Floats
 
 
@@ -19,8 +18,10 @@ def annuity(forces: Floats, interest: Floats, deferral: int, timing: str) -> Flo
     at_end = np.exp(-np.cumsum(decrement, axis=0))
     at_start = np.vstack([np.ones_like(at_end[:1]), at_end[:-1]])
     if timing == "continuous":
-        # A negative rate of interest can cancel the force of mortality exactly.
-        payments = at_start * one_year(np.where(decrement == 0, 1e-30, decrement))[0]
+        # A negative rate of interest can cancel the force of mortality, and the limit there is 1.
+        within = np.ones_like(decrement)
+        np.divide(-np.expm1(-decrement), decrement, out=within, where=decrement != 0)
+        payments = at_start * within
     else:
         payments = at_start if timing == "advance" else at_end
     value: Floats = payments[deferral:].sum(axis=0)

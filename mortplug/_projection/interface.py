@@ -9,6 +9,10 @@ from mortplug._types import Floats, Ints
 class Closure(ABC):
     """Forces of mortality above the last fitted age."""
 
+    def ages_read(self, ages: Ints) -> int:
+        """How many of the last fitted ages `close` needs. The fewer, the faster a run is."""
+        return len(ages)
+
     @abstractmethod
     def close(self, forces: Mapping[str, Floats], ages: Ints) -> Mapping[str, Floats]:
         """Extend a batch of life tables to `LAST_AGE`.
@@ -17,7 +21,7 @@ class Closure(ABC):
 
         Args:
             forces: By sex, [age, table]. A table is one year of one path.
-            ages: The fitted ages, which are consecutive.
+            ages: The last fitted ages, as many as `ages_read` asks for.
 
         Returns:
             By sex, [age, table] for the ages after the last fitted one. A table that the method

@@ -1,7 +1,5 @@
 """Period and cohort life expectancy: equation (6) of the paper, as a backward recursion."""
 
-from collections.abc import Collection, Mapping
-
 import numpy as np
 
 from mortplug._types import LAST_AGE, Floats
@@ -10,49 +8,45 @@ from mortplug._types import LAST_AGE, Floats
 def one_year(force: Floats) -> tuple[Floats, Floats]:
     """The time lived in a year, (1 - exp(-mu)) / mu, and the chance to survive it, exp(-mu).
 
-    Through tanh(mu / 2) a small force loses no digits, even in single precision, and NumPy
-    vectorises tanh where it does not vectorise expm1.
+    As written, a small force would lose most of its digits in single precision, and NumPy does not
+    vectorise expm1. With h = mu / 2 the time lived is 1 / (h + h / tanh(h)), which loses none. At
+    most ages h / tanh(h) is 1 + h^2 / 3 to the last digit, which saves the tanh too.
     """
-    half = force / 2
-    half_q = np.tanh(half)
-    half_q /= 1 + half_q
-    lived = np.divide(half_q, half, out=half)
-    half_q *= -2
-    half_q += 1
-    return lived, half_q
+    if force.max() < (720 * np.finfo(force.dtype).eps) ** 0.25:  # the next term is mu^4 / 720
+        lived = force * (1 / 12)
+        lived += 1 / 2
+        lived *= force
+        lived += 1
+    else:
+        half = force * (1 / 2)
+        lived = half / np.tanh(half)
+        lived += half
+    np.reciprocal(lived, out=lived)
+    survival = force * lived
+    return lived, np.subtract(1, survival, out=survival)
 
 
-def life_expectancies(
-    forces: Mapping[int, Floats], ages: Collection[int], years: int
-) -> dict[tuple[str, int], Floats]:
-    """By kind and age, life expectancies [year, path] for the first `years` years.
+class Expectancies:
+    """Life expectancies [year, path], carried from the oldest age down.
 
-    One sweep from the oldest age down serves all years: e(x) = lived(x) + survival(x) e(x + 1),
-    where a cohort takes e(x + 1) from the year after.
-
-    Args:
-        forces: By age, [year, path], reaching as far as the youngest cohort lives.
+    e(x) = lived(x) + survival(x) e(x + 1), where a cohort takes e(x + 1) from the year after. So
+    one sweep serves all years and cohorts, and each age needs one year less than the age above it.
     """
-    youngest = min(ages)
-    period = np.zeros_like(forces[LAST_AGE][:years])
-    cohort = np.zeros((years + LAST_AGE - youngest + 1, period.shape[1]), period.dtype)
-    found = {}
-    for age in range(LAST_AGE, youngest - 1, -1):
-        lived, survival = one_year(forces[age][: years + age - youngest])
-        period *= survival[:years]
-        period += lived[:years]
-        cohort = cohort[1:]
-        cohort *= survival
-        cohort += lived
-        if age in ages:
-            found["period", age], found["cohort", age] = period.copy(), cohort[:years].copy()
-    return dict(reversed(found.items()))
 
+    def __init__(self, years: int, youngest: int, like: Floats) -> None:
+        """For `years` years from the age `youngest` up, and as many paths as `like` has."""
+        self.period = np.zeros((years, like.shape[1]), like.dtype)
+        self._cohort = np.zeros((years + LAST_AGE - youngest + 1, like.shape[1]), like.dtype)
 
-def period_life_expectancy(forces: Mapping[int, Floats], age: int) -> Floats:
-    """For tables with no future, such as observed ones. `forces` is by age, in any one shape."""
-    expectancy = np.zeros_like(forces[LAST_AGE])
-    for x in range(LAST_AGE, age - 1, -1):
-        lived, survival = one_year(forces[x])
-        expectancy = lived + survival * expectancy
-    return expectancy
+    @property
+    def cohort(self) -> Floats:
+        return self._cohort[: len(self.period)]
+
+    def step_down(self, force: Floats) -> None:
+        """Take in the forces [year, path] of the next younger age."""
+        self._cohort = self._cohort[1:]
+        lived, survival = one_year(force[: len(self._cohort)])
+        self._cohort *= survival
+        self._cohort += lived
+        self.period *= survival[: len(self.period)]
+        self.period += lived[: len(self.period)]

@@ -6,8 +6,8 @@ import numpy as np
 
 from mortplug._plugins.chosen import Chosen
 from mortplug._projection.interface import Closure
-from mortplug._projection.life_expectancy import period_life_expectancy
-from mortplug._projection.tables import close
+from mortplug._projection.life_expectancy import one_year
+from mortplug._projection.tables import closed_tables
 from mortplug._types import Floats, Ints
 
 #: A closure takes logarithms at the oldest ages, where a rate of zero must make it fail.
@@ -20,7 +20,16 @@ def observed_life_expectancy(
     """By sex and age, [year], from rates [age, year]. NaN where they cannot be closed."""
     young = (ages < _CLOSED_FROM)[:, None]
     # The formula has a limit as the force goes to zero, which a tiny force reaches.
-    forces = {sex: np.where(young & (rate == 0), 1e-30, rate) for sex, rate in rates.items()}
+    usable = {sex: np.where(young & (rate == 0), 1e-30, rate) for sex, rate in rates.items()}
+
+    def forces(sex: str, some: Ints) -> Floats:
+        return usable[sex][some - ages[0], :, None]
+
+    found = {}
     with np.errstate(all="ignore"):
-        tables = close(closure, forces, ages)
-    return {(sex, age): period_life_expectancy(tables[sex], age) for sex in tables for age in at}
+        for sex, table in closed_tables(closure, forces, list(rates), ages).items():
+            expectancy: Floats = np.zeros(1)
+            for age, force in table:
+                lived, survival = one_year(force[:, 0])
+                found[sex, age] = expectancy = lived + survival * expectancy
+    return {(sex, age): found[sex, age] for sex in rates for age in at}

@@ -1,6 +1,6 @@
 """What a projection reports, worked out for a block of paths."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from mortplug._errors import InputError
 from mortplug._fit.interface import Calibration
 from mortplug._notes import warn
 from mortplug._projection.annuity import annuity
-from mortplug._projection.life_expectancy import life_expectancies
+from mortplug._projection.life_expectancy import Expectancies
 from mortplug._types import LAST_AGE, Floats, Ints
 
 
@@ -38,29 +38,44 @@ class Plan:
     @property
     def horizon(self) -> int:
         """The last year in which a reported cohort is alive."""
-        starts = [
-            (self.years[-1], min(self.ages)),
-            *((self.annuity_year, x) for x in self.annuity_ages),
+        return int(self.years[0]) + self.years_needed(LAST_AGE) - 1
+
+    def years_needed(self, age: int) -> int:
+        """How many years of an age's forces, from the first, any outcome depends on."""
+        born = [
+            self.years[-1] - min(self.ages),
+            *(self.annuity_year - x for x in self.annuity_ages),
         ]
-        return max(int(year) + LAST_AGE - age for year, age in starts)
+        return max(int(max(born) + age - self.years[0]) + 1, len(self.years))
 
     def years_of(self, outcome: Outcome) -> Ints:
         return np.array([self.annuity_year]) if outcome.kind == "annuity" else self.years
 
-    def outcomes(self, tables: Mapping[str, Mapping[int, Floats]]) -> dict[Outcome, Floats]:
-        """Each outcome [year, path], from closed tables by sex and age, each [year, path]."""
-        count, found = len(self.years), {}
-        for sex, forces in tables.items():
-            for (kind, age), values in life_expectancies(forces, self.ages, count).items():
-                found[Outcome(kind, sex, age)] = values
-            for age in self.q_ages:
-                found[Outcome("q", sex, age)] = -np.expm1(-forces[age][:count])
-            for age in self.annuity_ages:
-                born = self.annuity_year - self.years[0] - age
-                cohort = np.array([forces[x][born + x] for x in range(age, LAST_AGE + 1)])
-                value = annuity(cohort, self.interest, self.terms.deferral, self.terms.timing)
-                found[Outcome("annuity", sex, age)] = value[None]
-        return found
+    def outcomes(self, sex: str, table: Iterable[tuple[int, Floats]]) -> dict[Outcome, Floats]:
+        """Each outcome [year, path], in one pass down the ages of a table."""
+        found = {}
+        annuitants: dict[int, list[Floats]] = {age: [] for age in self.annuity_ages}
+        youngest = min(*self.ages, *self.q_ages, *self.annuity_ages, LAST_AGE)
+        for age, force in table:
+            if age == LAST_AGE:
+                expectancies = Expectancies(len(self.years), min(self.ages), force)
+            if age >= min(self.ages):
+                expectancies.step_down(force)
+            if age in self.ages:
+                found[Outcome("period", sex, age)] = expectancies.period.copy()
+                found[Outcome("cohort", sex, age)] = expectancies.cohort.copy()
+            if age in self.q_ages:
+                found[Outcome("q", sex, age)] = -np.expm1(-force[: len(self.years)])
+            for start, later in annuitants.items():
+                if age >= start:
+                    later.append(force[self.annuity_year - self.years[0] + age - start].copy())
+            if age == youngest:
+                break
+        for age, later in annuitants.items():
+            cohort = np.array(later[::-1])
+            value = annuity(cohort, self.interest, self.terms.deferral, self.terms.timing)
+            found[Outcome("annuity", sex, age)] = value[None]
+        return dict(sorted(found.items()))
 
 
 def make_plan(settings: Settings, calibration: Calibration, last: int, interest: Floats) -> Plan:

@@ -6,9 +6,10 @@ the time and moves no life expectancy by 0.0001 years.
 
 import contextvars
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
@@ -20,8 +21,9 @@ from mortplug._plugins.chosen import Chosen
 from mortplug._projection.interface import Closure
 from mortplug._projection.outcomes import Outcome, Plan
 from mortplug._projection.tables import (
+    Table,
     best_estimate_effects,
-    close,
+    closed_tables,
     fitted_forces,
     period_effects,
     series_of,
@@ -31,13 +33,16 @@ from mortplug._wording import spans
 
 #: Paths in a block. One age of a block fits a core's cache, and is long enough for a thread to
 #: spend its time outside the interpreter's lock.
-BLOCK = 128
+BLOCK = 256
 #: Blocks whose random draws are held at once.
-_BATCH = 16
+_BATCH = 8
 #: Each thread holds a block's tables, so memory would grow with the cores of a large machine.
 _MOST_THREADS = 4
 _MOST_BYTES = 4e9
 _MOST_UNUSABLE = 0.05
+
+#: The paths of a block, as period effects [series, year, path] under each of their calibrations.
+Parts: TypeAlias = Sequence[tuple[Calibration, Floats]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,37 +73,44 @@ class Projector:
         self, calibration: Calibration, replicates: Sequence[Calibration], settings: Simulation
     ) -> Projection:
         """Paths are shared out over the bootstrap's replicates, if there are any."""
-        effects = best_estimate_effects(calibration, self.plan.horizon)
-        tables, best = self._evaluate([(calibration, effects)])
-        table = {sex: {x: force[:, 0] for x, force in t.items()} for sex, t in tables.items()}
+        parts = [(calibration, best_estimate_effects(calibration, self.plan.horizon))]
+        with np.errstate(all="ignore"):
+            tables = self._tables(parts, lambda age: None)
+            table = {sex: {x: mu[:, 0] for x, mu in reversed([*t])} for sex, t in tables.items()}
         self._require_closed(table)
+        best = self._outcomes(parts)
         paths = self._simulate(replicates or [calibration], best, settings)
         usable = self._usable(paths, settings.paths)
         return Projection(table, {key: v[:, 0] for key, v in best.items()}, paths, usable)
 
-    def _evaluate(
-        self, parts: Sequence[tuple[Calibration, Floats]]
-    ) -> tuple[dict[str, dict[int, Floats]], dict[Outcome, Floats]]:
-        """Tables and outcomes for period effects [series, year, path] under their calibrations."""
+    def _tables(self, parts: Parts, years_needed: Callable[[int], int | None]) -> dict[str, Table]:
+        def forces(sex: str, ages: Ints) -> Floats:
+            # A closure carries the oldest ages on, and needs them for as long as any age is needed.
+            years = None if ages[-1] == calibration.ages[-1] else years_needed(ages[-1])
+            each = []
+            for own, effects in parts:
+                with self.model.running():
+                    each.append(fitted_forces(own, effects[:, :years], sex, ages))
+                self.model.expect(
+                    np.shape(each[-1]) == (len(ages), *effects[0, :years].shape),
+                    "give forces as [age, year, path] for any ages, years and paths",
+                )
+            return _joined(each)
+
         calibration = parts[0][0]
+        return closed_tables(self.closure, forces, list(calibration.fits), calibration.ages)
+
+    def _outcomes(self, parts: Parts) -> dict[Outcome, Floats]:
+        found: dict[Outcome, Floats] = {}
         # Forces that overflow or cannot be closed become NaN, and are counted afterwards.
         with np.errstate(all="ignore"):
-            with self.model.running():
-                each = [fitted_forces(*part) for part in parts]
-            forces = {sex: _joined([part[sex] for part in each]) for sex in calibration.fits}
-            effects = _joined([effects for _, effects in parts])
-            self.model.expect(
-                all(
-                    f.shape == (len(calibration.ages), *effects.shape[1:]) for f in forces.values()
-                ),
-                "give forces as [age, year, path] for any number of years and paths",
-            )
-            tables = close(self.closure, forces, calibration.ages)
-            outcomes = self.plan.outcomes(tables)
+            for sex, table in self._tables(parts, self.plan.years_needed).items():
+                found |= self.plan.outcomes(sex, table)
         kept = None if self.keep_whole_paths else len(self.plan.years)
-        for (sex, name), values in zip(series_of(calibration), effects, strict=True):
-            outcomes[Outcome("effect", sex, name)] = values[:kept]
-        return tables, outcomes
+        effects = _joined([effects[:, :kept] for _, effects in parts])
+        for (sex, name), values in zip(series_of(parts[0][0]), effects, strict=True):
+            found[Outcome("effect", sex, name)] = values
+        return found
 
     def _simulate(
         self,
@@ -122,9 +134,10 @@ class Projector:
                 (calibrations[i], period_effects(calibrations[i], noise[..., owner[block] == i]))
                 for i in np.unique(owner[block])
             ]
-            for key, values in self._evaluate(parts)[1].items():
+            for key, values in self._outcomes(parts).items():
                 paths[key][:, block] = values
 
+        _keep_heap()
         context = contextvars.copy_context()  # so that a plugin's warnings reach the run
         with ThreadPoolExecutor(settings.threads or min(_cores(), _MOST_THREADS)) as threads:
             running = []
@@ -138,7 +151,7 @@ class Projector:
 
     def _require_closed(self, table: Mapping[str, Mapping[int, Floats]]) -> None:
         for sex, forces in table.items():
-            broken = np.isnan(list(forces.values())).any(axis=0)
+            broken = ~np.isfinite(list(forces.values())).all(axis=0)
             if broken.any():
                 years = spans(self.plan.years[0] + np.flatnonzero(broken))
                 raise InputError(
@@ -151,7 +164,10 @@ class Projector:
     def _usable(self, paths: Mapping[Outcome, Floats], count: int) -> Bools:
         usable: Bools = np.all([np.isfinite(v.sum(axis=0)) for v in paths.values()], axis=0)
         if lost := count - int(usable.sum()):
-            fact = f"{lost:,} of {count:,} paths have forces that closure={self.closure.name} cannot close"
+            fact = (
+                f"{lost:,} of {count:,} paths have forces that closure={self.closure.name} "
+                "cannot close"
+            )
             if lost > _MOST_UNUSABLE * count:
                 raise InputError(f"{fact}. Lower ages.last, or choose another closure.")
             warn(f"{fact}. The quantiles leave them out, and so understate high mortality.")
@@ -189,6 +205,14 @@ def _draws(
 
 def _joined(arrays: Sequence[Floats]) -> Floats:
     return arrays[0] if len(arrays) == 1 else np.concatenate(arrays, axis=2)
+
+
+def _keep_heap() -> None:
+    """Stop glibc from handing each block's tables back to the system, only to fault them in again.
+
+    It keeps up to twice the size of the largest allocation that it has seen freed.
+    """
+    np.empty(31 * 2**20, np.uint8)
 
 
 def _cores() -> int:

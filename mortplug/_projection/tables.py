@@ -1,6 +1,7 @@
 """From period effects to closed life tables: section 3.3 of the paper."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import TypeAlias
 
 import numpy as np
 
@@ -8,6 +9,11 @@ from mortplug._fit.interface import Calibration
 from mortplug._plugins.chosen import Chosen
 from mortplug._projection.interface import Closure
 from mortplug._types import LAST_AGE, Floats, Ints
+
+#: One sex's table as each age with its forces [year, path], from LAST_AGE down.
+Table: TypeAlias = Iterator[tuple[int, Floats]]
+#: Ages whose forces are worked out together, and used before they leave the cache.
+_AGES_AT_ONCE = 8
 
 
 def series_of(calibration: Calibration) -> list[tuple[str, str]]:
@@ -46,26 +52,47 @@ def best_estimate_effects(calibration: Calibration, last_year: int) -> Floats:
     return period_effects(calibration, np.zeros(shape))
 
 
-def fitted_forces(calibration: Calibration, effects: Floats) -> dict[str, Floats]:
-    """By sex, the forces [age, year, path] at the fitted ages, with any overlay."""
+def fitted_forces(calibration: Calibration, effects: Floats, sex: str, ages: Ints) -> Floats:
+    """[age, year, path] at some of the fitted ages, with any overlay."""
     years = calibration.years[0] + np.arange(effects.shape[1])
-    forces, start = {}, 0
-    for sex, fit in calibration.fits.items():
-        forces[sex] = fit.force(effects[start : start + len(fit.effects)], years)
-        start += len(fit.effects)
-        if overlay := calibration.overlays.get(sex):
-            later = years > calibration.years[-1]
-            factor = np.ones(forces[sex].shape[:2], forces[sex].dtype)
-            factor[:, later] = np.exp(overlay.log_factor(years[later]))
-            forces[sex] = forces[sex] * factor[..., None]
+    fit, start = calibration.fits[sex], [of for of, _ in series_of(calibration)].index(sex)
+    forces = fit.force(effects[start : start + len(fit.effects)], years, ages)
+    if overlay := calibration.overlays.get(sex):
+        later = years > calibration.years[-1]
+        factor = np.ones((len(ages), len(years)), forces.dtype)
+        factor[:, later] = np.exp(overlay.log_factor(years[later])[ages - calibration.ages[0]])
+        return forces * factor[..., None]
     return forces
 
 
-def close(
-    closure: Chosen[Closure], forces: Mapping[str, Floats], ages: Ints
-) -> dict[str, dict[int, Floats]]:
-    """By sex and age up to LAST_AGE, forces in the shape of the other axes. NaN if unusable."""
-    shape = next(iter(forces.values())).shape[1:]
+def closed_tables(
+    closure: Chosen[Closure],
+    forces: Callable[[str, Ints], Floats],
+    sexes: Sequence[str],
+    ages: Ints,
+) -> dict[str, Table]:
+    """Each sex's table. A force that is not positive, or that cannot be closed, is NaN.
+
+    `forces` gives [age, year, path] for a sex and some of `ages`. It is asked for the younger ages
+    only as the table is read, and may give fewer years for them.
+    """
+    with closure.running() as plugin:
+        count = plugin.ages_read(ages)
+    closure.expect(1 <= count <= len(ages), "read from one to all of the fitted ages")
+    oldest = {sex: forces(sex, ages[-count:]) for sex in sexes}
+    beyond = _close(closure, oldest, ages[-count:])
+
+    def table(sex: str) -> Table:
+        yield from _downwards(np.arange(ages[-1] + 1, LAST_AGE + 1), beyond[sex])
+        yield from _downwards(ages[-count:], oldest[sex])
+        for end in range(len(ages) - count, 0, -_AGES_AT_ONCE):
+            some = ages[max(end - _AGES_AT_ONCE, 0) : end]
+            yield from _downwards(some, forces(sex, some))
+
+    return {sex: table(sex) for sex in sexes}
+
+
+def _close(closure: Chosen[Closure], forces: Mapping[str, Floats], ages: Ints) -> dict[str, Floats]:
     batch = {sex: force.reshape(len(ages), -1) for sex, force in forces.items()}
     for force in batch.values():
         force.flags.writeable = False
@@ -74,20 +101,17 @@ def close(
     closure.expect(
         isinstance(answer, Mapping) and answer.keys() == batch.keys(), "return forces for each sex"
     )
-    tables = {}
     for sex, old in answer.items():
         wanted = (LAST_AGE - int(ages[-1]), batch[sex].shape[1])
         closure.expect(
-            isinstance(old, np.ndarray) and old.shape == wanted,
-            f"return [age, table] for the ages {ages[-1] + 1}-{LAST_AGE}, here {wanted} and not "
-            f"{np.shape(old)}",
+            isinstance(old, np.ndarray) and old.shape == wanted and old.dtype.kind == "f",
+            f"return floats [age, table] for the ages {ages[-1] + 1}-{LAST_AGE}, here {wanted} and "
+            f"not {np.shape(old)}",
         )
-        rows = [*_usable(forces[sex]), *_usable(old).reshape(-1, *shape)]
-        tables[sex] = dict(enumerate(rows, start=int(ages[0])))
-    return tables
+    return {sex: old.reshape(-1, *forces[sex].shape[1:]) for sex, old in answer.items()}
 
 
-def _usable(forces: Floats) -> Floats:
-    if forces.min() > 0 and forces.max() < np.inf:
-        return forces
-    return np.where((forces > 0) & (forces < np.inf), forces, np.nan)
+def _downwards(ages: Ints, forces: Floats) -> Table:
+    if not forces.min() > 0:
+        forces = np.where(forces > 0, forces, np.nan)
+    return zip(ages[::-1].tolist(), forces[::-1], strict=True)

@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from itertools import product
+from typing import Any
 
 import matplotlib
 import pandas as pd
@@ -30,12 +32,11 @@ def comparison_figures(comparison: Comparison) -> list[Plot]:
 def _against_swept_numbers(comparison: Comparison) -> Iterator[Plot]:
     year = headline_year(comparison)
     results = shown(comparison, "cohort", year)
-    cells = results.groupby(["age", "sex"], sort=False)
-    order = sorted(cells.groups, key=lambda key: key[0])  # type: ignore[index]
+    cells = list(product(sorted(results["age"].unique()), _sexes(results)))
     for number, (key, curves) in enumerate(swept_numbers(comparison.differences)):
-        figure, axes = panels(len(order), results["sex"].nunique())
-        for panel, (age, sex) in zip(axes, order, strict=True):  # type: ignore[misc]
-            own = cells.get_group((age, sex)).set_index("scenario")
+        figure, axes = panels(len(cells), len(_sexes(results)))
+        for panel, (age, sex) in zip(axes, cells, strict=True):
+            own = results[(results["age"] == age) & (results["sex"] == sex)].set_index("scenario")
             if comparison.baseline in own.index:
                 level = own["best_estimate"][comparison.baseline]
                 panel.axhline(level, color=INK, linestyle="--", linewidth=1, label="Baseline")
@@ -77,7 +78,7 @@ def _overlays(comparison: Comparison) -> Iterator[Plot]:
                 continue
             caption = "Lines are best estimates, and bands span the outer quantiles."
             if len(scenarios) > _MOST_FANS:
-                caption = "Best estimates, from dark to light in the order of the scenarios, and the baseline's band."
+                caption = "Best estimates, from dark to light in order, and the baseline's band."
             figure = _overlay(comparison, scenarios, tables, by, unit)
             yield Plot(f"{name}_{number}", f"{title}{group and ': '}{group}", caption, figure)
 
@@ -102,9 +103,9 @@ def _overlay(
 ) -> Figure:
     together = pd.concat(tables.values())
     rows = sorted(together[by].unique()) if by == "age" else together[by].unique()
-    sexes = sorted(together["sex"].unique(), reverse=True)
+    sexes = _sexes(together)
     figure, axes = panels(len(rows) * len(sexes), len(sexes))
-    panel_of = dict(zip(((row, sex) for row in rows for sex in sexes), axes, strict=True))
+    panel_of: dict[Any, Any] = dict(zip(product(rows, sexes), axes, strict=True))
     few = len(scenarios) <= _MOST_FANS
     entries: dict[int, tuple[Artist, str]] = {}
     for at, (scenario, table) in enumerate(tables.items()):
@@ -113,7 +114,7 @@ def _overlay(
         colour, style = (INK, "--") if is_baseline else (colour, "-")
         for key, own in table.groupby([by, "sex"]):
             if few or is_baseline:
-                fan(panel_of[key], own["year"], own, colour, opacity=0.1)
+                fan(panel_of[key], own["year"], own, colour, outlined=True)
             (line,) = panel_of[key].plot(
                 own["year"],
                 own["best_estimate"],
@@ -128,6 +129,10 @@ def _overlay(
     for (row, sex), panel in panel_of.items():
         describe(panel, f"{sex_name(sex)}, {'age ' * (by == 'age')}{row}", "Year", unit)
     return finish(figure, synthetic=_synthetic(comparison), entries=list(entries.values()))
+
+
+def _sexes(table: pd.DataFrame) -> list[str]:
+    return sorted(table["sex"].unique(), reverse=True)
 
 
 def _synthetic(comparison: Comparison) -> bool:

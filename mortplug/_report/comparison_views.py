@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from functools import partial
 from itertools import starmap
 from typing import Any
 
@@ -30,7 +31,7 @@ _MOST_FILES = 8
 
 
 def config_differences(runs: Sequence[Run], differing: pd.DataFrame, baseline: int | None) -> View:
-    keys = list(differing)
+    keys = list(differing.columns)
 
     def cell(key: Hashable, value: object) -> Cell:
         changed = baseline is not None and value != differing[key][baseline]
@@ -121,9 +122,8 @@ def by_model(comparison: Comparison) -> Iterator[View]:
         results = shown(comparison, "cohort", year)
         results = results[results["scenario"].isin(scenarios)]
         quantiles = quantile_columns(results)
-        head, rows = _by_scenario(
-            comparison, scenarios, results, lambda row: estimate(row, quantiles)
-        )  # noqa: B023
+        cell = partial(estimate, quantiles=quantiles)
+        head, rows = _by_scenario(comparison, scenarios, results, cell)
         note = f"Best estimate, in years. {quantile_note(quantiles)}"
         yield View(f"{model}: cohort life expectancy in {year}", head, rows, note, 2)
 

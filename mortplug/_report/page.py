@@ -1,7 +1,8 @@
 """One self-contained HTML page, made of sections of tables, figures and lists."""
 
 import base64
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -46,9 +47,7 @@ def write_page(
         lead=lead,
         notice=SYNTHETIC_NOTICE * any(run.record["synthetic"] for run in runs),
         sections=[section for section in sections if section],
-        credits=list(
-            dict.fromkeys(str(credit) for run in runs for credit in run.record["credits"])
-        ),
+        credits=_joined({str(credit) for run in runs for credit in run.record["credits"]}),
         version=mortplug.__version__,
     )
     draft = path.with_name(f".{path.name}.partial")
@@ -60,3 +59,12 @@ def write_page(
             f"Cannot write to {path.parent}: {error.strerror}. Choose another folder."
         ) from None
     return draft.replace(path)
+
+
+def _joined(credits: Iterable[str]) -> list[str]:
+    """Credits that differ only after their last comma, as vintages do, in one line."""
+    endings = defaultdict(list)
+    for credit in sorted(credits):
+        start, comma, ending = credit.rstrip(".").rpartition(", ")
+        endings[start + comma or ending].append(ending if comma else "")
+    return [f"{start}{'; '.join(own)}." for start, own in endings.items()]

@@ -12,6 +12,7 @@ import matplotlib
 import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -91,12 +92,14 @@ def fan(
     table: pd.DataFrame,
     colour: Any,
     label: str = "",
-    opacity: float = 0.22,
+    *,
+    outlined: bool = False,
 ) -> None:
-    """The band between a table's outer quantiles, if it has any."""
+    """The band between a table's outer quantiles. Outlined bands stay apart where they overlap."""
     if quantiles := outer_quantiles(table):
-        low, high = (table[column] for column in quantiles)
-        panel.fill_between(x, low, high, color=colour, alpha=opacity, linewidth=0, label=label)
+        face = to_rgba(colour, 0.05 if outlined else 0.22)
+        edge = {"edgecolor": to_rgba(colour, 0.7), "linewidth": 0.5 * outlined}
+        panel.fill_between(x, *(table[q] for q in quantiles), facecolor=face, label=label, **edge)  # type: ignore[arg-type]
 
 
 def finish(
@@ -108,9 +111,13 @@ def finish(
         entries = list(
             {label: (handle, label) for each in labelled for handle, label in each}.values()
         )
+        if all(label[:4].isdigit() for _, label in entries):
+            entries = sorted(entries, key=lambda entry: entry[1])  # years
     if entries:
         labels = [textwrap.fill(_fitting(label, 220), 110) for _, label in entries]
         columns = max(1, min(len(labels), 110 // (max(map(len, labels)) + 9)))
+        if sum(map(len, labels)) + 9 * len(labels) <= 118:
+            columns = len(labels)
         lines = -(-len(labels) // columns) + sum(label.count("\n") for label in labels)
         figure.set_figheight(figure.get_figheight() + 0.19 * (lines - 1))
         figure.legend([h for h, _ in entries], labels, loc="outside lower center", ncols=columns)

@@ -44,7 +44,7 @@ def result_figures(run: Run) -> Iterator[Plot]:
     expectancy, observed = run.life_expectancy, run.tables.get("observed_life_expectancy")
     captions = {
         "period": "If each year's death rates stayed as they are for life.",
-        "cohort": "Of those who have the age in each year, with the improvement that they live to see.",
+        "cohort": "Of those of that age in each year, with the improvement that they live to see.",
     }
     for kind, caption in captions.items():
         table = expectancy[expectancy["kind"] == kind]
@@ -115,8 +115,8 @@ def _parameters(run: Run) -> Plot:
             # Excluded years have no value, and show as a gap.
             own = own.set_index("index").reindex(range(own["index"].min(), own["index"].max() + 1))
             fan(panel, own.index.to_series(), own, colour)
-            style = ("-" if sex == "M" else "--") + "." * (not by_age[name])
-            panel.plot(own.index, own["value"], style, color=colour, ms=3.5, label=sex_name(sex))
+            style = "o" * (not by_age[name]) + ("-" if sex == "M" else "--")
+            panel.plot(own.index, own["value"], style, color=colour, ms=2, label=sex_name(sex))
         describe(panel, name, "Age" if by_age[name] else "Year", "Value (no unit)")
     caption = "The fitted parameters by age and by year."
     if quantiles := outer_quantiles(table):
@@ -153,10 +153,12 @@ def _residuals(run: Run, cells: pd.DataFrame) -> Plot:
 
 
 def _own_cells(run: Run) -> pd.DataFrame | None:
-    if (observed := run.tables.get("observed")) is None:
+    if "observed" not in run.tables:
         return None
+    observed = run.tables["observed"]
     own = observed["country"] == run.record["country"]["code"]
-    return observed[own & (observed["exposure"] > 0) & observed["deaths"].notna()]
+    cells: pd.DataFrame = observed[own & (observed["exposure"] > 0) & observed["deaths"].notna()]
+    return cells
 
 
 def _selection(values: Any) -> list[Any]:

@@ -3,7 +3,6 @@
 from pathlib import Path
 
 import pandas as pd
-import yaml
 
 from mortplug._errors import InputError
 from mortplug._report import run_views
@@ -13,6 +12,7 @@ from mortplug._report.plotting import styled
 from mortplug._report.run_figures import fit_figures, result_figures
 from mortplug._report.views import frame_view
 from mortplug._report.workbook import write_workbook
+from mortplug._runs.differences import flat_config, show
 from mortplug._runs.run import Run
 from mortplug._wording import spans
 
@@ -54,9 +54,7 @@ def write_report(run: Run, folder: Path, file_type: str | None = None) -> Path:
                 frame_view("Input files", inputs, "run.json has each whole digest."),
                 frame_view("Versions", versions),
             ],
-            listing=yaml.safe_dump(
-                dict(run.config), sort_keys=False, allow_unicode=True, default_flow_style=None
-            ),
+            listing="\n".join(f"{key}={show(value)}" for key, value in flat_config(run).items()),
         ),
     ]
     title = f"Mortality projection for {run.record['country']['name']}"

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -23,7 +24,7 @@ def swept_numbers(differing: pd.DataFrame) -> Iterator[tuple[str, Curves]]:
         numeric = differing[key].map(lambda value: isinstance(value, int | float))
         others = differing[numeric].drop(columns=key)
         others = others.loc[:, others.astype(str).nunique() > 1]
-        scenarios = defaultdict(list)
+        scenarios: dict[str, list[Any]] = defaultdict(list)
         for scenario, row in others.iterrows():
             scenarios[label({str(name): value for name, value in row.items()})].append(scenario)
         curves = {

@@ -64,8 +64,8 @@ def _about(book: Any, run: Run) -> None:
     lines = [
         title(run),
         *[SYNTHETIC_NOTICE] * run.record["synthetic"],
-        "q is the best-estimate probability of dying within the year, for the exact age on 1 January.",
-        f"Years to {years['last_fitted']} are fitted and later ones projected. A cohort runs down a diagonal.",
+        "q is the best-estimate probability of dying in the year, by exact age on 1 January.",
+        f"Years to {years['last_fitted']} are fitted, later ones projected. Cohorts are diagonals.",
         "The ranges q_M and q_F include their headings: ages down, years across.",
         f"Annuities: {annuity_terms(run)}.",
         *(f"Warning: {warning}" for warning in run.warnings),

@@ -71,9 +71,9 @@ def _weekly_deaths(
                     yield week, sum(known.values()) + bands.get(UNKNOWN_AGE, 0), counts.source.label
             return
     parts = [
-        {week: rest for week, *rest in _weekly_deaths(merged, part, sex, year)}
+        {week: (deaths, source) for week, deaths, source in _weekly_deaths(merged, part, sex, year)}
         for part in merged.countries[country].parts
     ]
     for week in parts[0] if parts else ():
         if all(week in part for part in parts):
-            yield week, sum(float(part[week][0]) for part in parts), str(parts[0][week][1])
+            yield week, sum(part[week][0] for part in parts), parts[0][week][1]

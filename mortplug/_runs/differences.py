@@ -66,15 +66,20 @@ def show(value: Any) -> str:
     return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
-def _flat(run: Run) -> dict[str, Any]:
+def flat_config(run: Run) -> dict[str, Any]:
     """Keys two levels deep. A plugin's name stands under its group, as it is typed."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for group, node in run.config.items():
         if isinstance(node, Mapping) and group != "countries":
             flat |= {group if key == "name" else f"{group}.{key}": v for key, v in node.items()}
         else:
             flat[group] = node
-    flat = {key: _scalar(value) for key, value in flat.items() if not key.startswith(_IGNORED)}
+    return {key: _scalar(value) for key, value in flat.items()}
+
+
+def _flat(run: Run) -> dict[str, Any]:
+    """All that can change a result."""
+    flat = {key: value for key, value in flat_config(run).items() if not key.startswith(_IGNORED)}
     if run.record["kind"] != "backtest":
         flat = {key: value for key, value in flat.items() if not key.startswith("backtest.")}
     digests = sorted(map(str, run.record["inputs"].values()))

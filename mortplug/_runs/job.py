@@ -18,7 +18,7 @@ from mortplug._runs.run import Run
 
 @dataclass(frozen=True)
 class Job:
-    """Runs a config and writes its folder. A failure is written there too, and stops no other job."""
+    """Runs a config and writes its folder. A failure is written too, and stops no other job."""
 
     work: Callable[[Scenario], Run]
     shares_cores: bool

@@ -5,29 +5,32 @@ import numpy as np
 from mortplug.plugin import LAST_AGE, Floats, InputError, Ints, warn
 
 
-def fit_line(forces: Floats, ages: Ints, span: int) -> Floats:
-    """Least squares on the last `span` ages: [2, table], the value at their middle and the slope.
-
-    A table with a force that is not between 0 and 1 has no logit, and gets NaN.
-    """
+def checked_span(span: int, ages: Ints) -> int:
     if not 2 <= span <= len(ages):
         raise InputError(f"closure.span must be from 2 to the {len(ages)} fitted ages, not {span}.")
     if ages[-1] < 80:
-        warn(
-            f"Kannisto's law is for the oldest old, and is fitted here to ages below {ages[-1] + 1}."
-        )
-    offsets = np.arange(span) - (span - 1) / 2
-    weights = np.array([np.full(span, 1 / span), offsets / (offsets @ offsets)], forces.dtype)
-    oldest = forces[-span:]
+        warn(f"Kannisto's law is for the oldest old, but the fitted ages end with {ages[-1]}.")
+    return span
+
+
+def fit_line(forces: Floats, ages: Ints) -> Floats:
+    """Least squares: [2, table], the value at the middle age and the slope.
+
+    A table with a force that is not between 0 and 1 has no logit, and gets NaN.
+    """
+    offsets = ages - ages.mean()
+    weights = [np.full(len(ages), 1 / len(ages)), offsets / (offsets @ offsets)]
+    odds = 1 - forces
     with np.errstate(divide="ignore", invalid="ignore"):
-        line: Floats = weights @ np.log(oldest / (1 - oldest))
+        np.divide(forces, odds, out=odds)
+        line: Floats = np.array(weights, forces.dtype) @ np.log(odds, out=odds)
     line[:, ~np.isfinite(line[0])] = np.nan
     return line
 
 
-def extend_line(line: Floats, ages: Ints, span: int) -> Floats:
-    """Forces [age, table] on the line, for the ages after the fitted ones."""
-    offsets = np.arange(ages[-1] + 1, LAST_AGE + 1) - (ages[-1] - (span - 1) / 2)
+def extend_line(line: Floats, ages: Ints) -> Floats:
+    """Forces [age, table] on the line, for the ages after those that it was fitted to."""
+    offsets = np.arange(ages[-1] + 1, LAST_AGE + 1) - ages.mean()
     odds: Floats = -np.column_stack([np.ones_like(offsets), offsets]).astype(line.dtype) @ line
     np.exp(odds, out=odds)
     odds += 1

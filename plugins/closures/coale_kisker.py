@@ -19,6 +19,9 @@ class CoaleKisker(Closure):
         if self.closing_force.keys() != {"M", "F"} or min(self.closing_force.values()) <= 0:
             raise InputError("closure.closing_force needs a positive value for each of M and F.")
 
+    def ages_read(self, ages: Ints) -> int:
+        return 2
+
     def close(self, forces: Mapping[str, Floats], ages: Ints) -> dict[str, Floats]:
         n = self.closing_age - int(ages[-1])
         if n < 1 or self.closing_age > LAST_AGE:

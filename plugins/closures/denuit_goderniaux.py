@@ -16,17 +16,17 @@ class DenuitGoderniaux(Closure):
 
     first_age: int = option(75, "c is fitted by least squares from this age on")
 
-    def close(self, forces: Mapping[str, Floats], ages: Ints) -> dict[str, Floats]:
+    def ages_read(self, ages: Ints) -> int:
         if self.first_age not in ages:
             raise InputError(f"closure.first_age must be a fitted age, {ages[0]} to {ages[-1]}.")
-        count = ages[-1] - self.first_age + 1
+        return int(ages[-1]) - self.first_age + 1
+
+    def close(self, forces: Mapping[str, Floats], ages: Ints) -> dict[str, Floats]:
         closed = {}
         for sex, force in forces.items():
-            squares = (
-                _CERTAIN_DEATH - np.arange(self.first_age, LAST_AGE + 1, dtype=force.dtype)
-            ) ** 2
-            fitted, older = squares[:count], squares[count:]
-            c = fitted @ np.log(-np.expm1(-force[-count:])) / (fitted @ fitted)
+            squares = (_CERTAIN_DEATH - np.arange(ages[0], LAST_AGE + 1, dtype=force.dtype)) ** 2
+            fitted, older = np.split(squares, [len(ages)])
+            c = fitted @ np.log(-np.expm1(-force)) / (fitted @ fitted)
             closed[sex] = -np.log1p(-np.exp(np.outer(older, c)))
         return closed
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from mortplug.plugin import Closure, Floats, Ints, hookimpl, option
 
-from ._logit_line import extend_line, fit_line
+from ._logit_line import checked_span, extend_line, fit_line
 
 
 @dataclass(frozen=True)
@@ -14,11 +14,11 @@ class Kannisto(Closure):
 
     span: int = option(11, "How many of the last fitted ages the line is fitted to")
 
+    def ages_read(self, ages: Ints) -> int:
+        return checked_span(self.span, ages)
+
     def close(self, forces: Mapping[str, Floats], ages: Ints) -> dict[str, Floats]:
-        return {
-            sex: extend_line(fit_line(force, ages, self.span), ages, self.span)
-            for sex, force in forces.items()
-        }
+        return {sex: extend_line(fit_line(force, ages), ages) for sex, force in forces.items()}
 
 
 @hookimpl

@@ -123,7 +123,8 @@ def _exposure(births: float, force: Floats, draw: np.random.Generator) -> Floats
     alive[0] = sizes[OPEN_AGE:]
     for year in range(1, len(_YEARS)):
         alive[1:, year] = alive[:-1, year - 1] * np.exp(-force[:-1, year - 1])
-    return alive * np.exp(-force / 2)
+    exposure: Floats = alive * np.exp(-force / 2)
+    return exposure
 
 
 def _season(year: int) -> Floats:

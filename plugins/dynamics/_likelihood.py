@@ -49,8 +49,9 @@ def maximise(series: TimeSeries, equations: Sequence[Equation], bound: float | N
         ]
     )
     moments = system.moments(values)
-    covariance, previous = np.eye(len(equations)), np.inf
-    partials = np.zeros(len(system.rows))
+    covariance: Floats = np.eye(len(equations))
+    previous: Floats = np.array([np.inf])
+    partials: Floats = np.zeros(len(system.rows))
     try:
         for _ in range(_MOST_ROUNDS):
             precision = np.linalg.inv(covariance)
@@ -70,13 +71,13 @@ def maximise(series: TimeSeries, equations: Sequence[Equation], bound: float | N
     except np.linalg.LinAlgError:
         pass
     raise InputError(
-        f"The time-series fit on {series.years[0]}-{series.years[-1]} does not converge: its period "
-        "effects may be copies of each other, or have no noise. Fit more years, or one sex."
+        f"The time-series fit on {series.years[0]}-{series.years[-1]} does not converge: its "
+        "period effects may be copies of each other, or have no noise. Fit more years, or one sex."
     )
 
 
 class _System:
-    """All equations as noise(t) = M v(t). Parameter p stands, negated, at M[rows[p], columns[p]]."""
+    """The equations as noise(t) = M v(t). Parameter p is at M[rows[p], columns[p]], negated."""
 
     def __init__(self, series: TimeSeries, equations: Sequence[Equation]) -> None:
         self.series, self.equations = series, equations

@@ -62,9 +62,9 @@ class RandomWalkAndAutoregression(Dynamics):
         explosive = [f"{roots[label]:.4f} for {label}" for label in reverting if roots[label] >= 1]
         if explosive and self.max_phi is None:
             raise UnstableFitError(
-                f"The dynamics fitted on {series.years[0]}-{series.years[-1]} are explosive: phi is "
-                f"{' and '.join(explosive)}, so the country would drift ever further from its "
-                "pool. dynamics.max_phi=0.98 fits them with phi bounded."
+                f"The dynamics fitted on {series.years[0]}-{series.years[-1]} are explosive: "
+                f"phi is {' and '.join(explosive)}, so the country would drift ever further from "
+                "its pool. dynamics.max_phi=0.98 fits them with phi bounded."
             )
         return linear_process(found.series, found.intercepts, found.lags, found.covariance)
 

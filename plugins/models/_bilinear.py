@@ -57,9 +57,8 @@ def fit_bilinear(data: Mortality, log_offset: Floats | float, level: Level, labe
         if fit and (fit.log_rates > pattern - _RUNAWAY)[empty].all():
             if pseudo:
                 warn(
-                    f"{label}: the Poisson fit runs away, as {empty.sum()} cells have no deaths. "
-                    f"It is steadied with {pseudo} made-up death per cell, which draws ages with "
-                    "few deaths towards the pattern of all ages."
+                    f"{label}: {empty.sum()} cells have no deaths, and the Poisson fit runs away. "
+                    f"A weak prior steadies it (pseudo-deaths per cell: {pseudo})."
                 )
             return fit
         if not empty.any():

@@ -9,7 +9,7 @@ from mortplug.plugin import Fit, FitData, Floats, InputError, Ints, Mortality, P
 from ._bilinear import Bilinear
 
 
-def log_linear_fit(common: Bilinear, deviation: Bilinear | None = None) -> Fit:
+def log_linear_fit(first_age: int, common: Bilinear, deviation: Bilinear | None = None) -> Fit:
     """Equation (2) of the paper: ln mu = A + B K + alpha + beta kappa."""
     effects = [PeriodEffect("K", common.effect)]
     by_age = {"A": common.level, "B": common.loading}
@@ -20,9 +20,10 @@ def log_linear_fit(common: Bilinear, deviation: Bilinear | None = None) -> Fit:
         columns = [common.level + deviation.level, common.loading, deviation.loading]
     loadings = np.column_stack(columns)
 
-    def force(effects: Floats, years: Ints) -> Floats:
-        factors = np.concatenate([np.ones_like(effects[:1]), effects])
-        log_force: Floats = np.tensordot(loadings.astype(effects.dtype), factors, 1)
+    def force(effects: Floats, years: Ints, ages: Ints) -> Floats:
+        factors = np.concatenate([np.ones_like(effects[:1]), effects]).reshape(len(columns), -1)
+        own = loadings[ages - first_age].astype(effects.dtype)
+        log_force: Floats = (own @ factors).reshape(-1, *effects.shape[1:])
         return np.exp(log_force, out=log_force)
 
     return Fit(effects, force, 2 * len(common.level) + len(common.effect) - 2, by_age)

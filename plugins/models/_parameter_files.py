@@ -10,6 +10,7 @@ from pathlib import Path
 import mortplug
 from mortplug.plugin import File, Floats, InputError, Sheet, warn
 
+_CREDIT = "Parameters of IA|BE 2020 (Antonio, Devriendt and Robben)."
 _LARGEST_WORKBOOK = 100_000_000
 #: The workbook's heading of each parameter, and of its ages or years.
 _HEADINGS = {
@@ -52,17 +53,15 @@ def read_run_folder(folder: Path) -> Published:
     unknown = set(parameters["parameter"]) - {*_HEADINGS, "excess_shape", "excess_level"}
     if unknown or not all(re.fullmatch(r"theta|c|phi\d*", name) for name in dynamics["parameter"]):
         raise InputError(
-            f"{folder} is not a run of the Lee & Carter family with random-walk and AR dynamics, so "
+            f"{folder} is not a run of the Lee & Carter family with dynamics=rwd_ar, so "
             "model=published cannot project from it. Run its own config again."
         )
     for warning in run.warnings:
         warn(f"In the run that gave the parameters: {warning}")
-    half_life = None
-    if "excess_level" in set(parameters["parameter"]):
-        if (half_life := run.config.get("weighting", {}).get("half_life")) is None:
-            raise InputError(
-                f"{folder} does not say how its excess fades. Use the run that fitted it."
-            )
+    overlaid = "excess_level" in set(parameters["parameter"])
+    half_life = run.config.get("weighting", {}).get("half_life") if overlaid else None
+    if overlaid and half_life is None:
+        raise InputError(f"{folder} does not say how its excess fades. Use the run that fitted it.")
     year = int(parameters.loc[parameters["parameter"] == "K", "index"].max())
     rows = run.table[run.table["year"] == year]
     indexed: dict[tuple[str, str], dict[int, float]] = {}
@@ -88,8 +87,7 @@ def read_workbook(path: Path) -> Published:
     if path.stat().st_size > _LARGEST_WORKBOOK:
         raise InputError(f"{path} is too large to be the IA|BE parameter workbook.")
     sheets = {sheet.name: sheet for sheet in File(str(path), path.read_bytes()).sheets}
-    credit = "Parameters of IA|BE 2020, by Antonio, Devriendt and Robben for the Institute of Actuaries in Belgium."
-    published = Published("BEL", _digests(path), [credit])
+    published = Published("BEL", _digests(path), [_CREDIT])
     for sex, title in (("M", "Male"), ("F", "Female")):
         if title not in sheets:
             raise InputError(
@@ -122,7 +120,7 @@ def _column(sheet: Sheet, heading: str, count: int | None = None) -> list[float]
     values: list[float] = sheet.numbers(cells, sheet.lines[top + 1 :][: len(cells)]).tolist()
     if not values or len(values) != (count or len(values)) or any(v != v for v in values):
         raise InputError(
-            f"{sheet.where(sheet.lines[top])}: the column {heading!r} lacks a value, or has one too many."
+            f"{sheet.where(sheet.lines[top])}: {heading!r} has too few or too many values."
         )
     return values
 

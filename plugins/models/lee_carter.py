@@ -14,7 +14,7 @@ class LeeCarter(Model):
 
     def fit(self, data: FitData) -> Fit:
         trend = fit_bilinear(data.country, 0, "free", data.label).centred()
-        return log_linear_fit(oriented(trend, data, "B"))
+        return log_linear_fit(data.country.ages[0], oriented(trend, data, "B"))
 
 
 @hookimpl

@@ -40,7 +40,11 @@ class LeeMiller(Model):
             pool=_expected(pool, common.log_rates, pool_shares),
             country=_expected(country, common.log_rates + deviation.log_rates, shares),
         )
-        return replace(log_linear_fit(common, deviation), used_trust=True, expected=expected)
+        return replace(
+            log_linear_fit(data.country.ages[0], common, deviation),
+            used_trust=True,
+            expected=expected,
+        )
 
 
 def blend(trust: Floats) -> Floats:

@@ -21,7 +21,7 @@ class LiLee(Model):
             pool=at_rates(pool_of(data), common.log_rates),
             country=at_rates(data.country, common.log_rates + deviation.log_rates),
         )
-        return replace(log_linear_fit(common, deviation), expected=expected)
+        return replace(log_linear_fit(data.country.ages[0], common, deviation), expected=expected)
 
 
 def two_steps(data: FitData) -> tuple[Bilinear, Bilinear]:

@@ -43,8 +43,8 @@ class PublishedParameters(StoredModel):
             calibration = _calibration(published, sexes)
         except KeyError as error:
             raise InputError(
-                f"{path} lacks the parameter {error}. model=published needs A, B and K, and alpha, "
-                "beta and kappa if any, with the dynamics of each, for every sex in `sexes`."
+                f"{path} lacks the parameter {error}. model=published needs A, B and K, and "
+                "any alpha, beta and kappa, with their dynamics, for every sex in `sexes`."
             ) from None
         except (ValueError, np.linalg.LinAlgError) as error:
             raise InputError(f"The parameters in {path} do not fit together: {error}.") from None
@@ -100,13 +100,12 @@ def _fit(published: Published, sex: str, ages: list[int], years: list[int]) -> F
         if [list(values) for values in given] != [ages, ages, years]:
             raise ValueError(f"{', '.join(names)} of sex {sex} are not on the same ages and years")
         terms.append(Bilinear(*(np.array(list(values.values())) for values in given)))
-    fit = log_linear_fit(*terms)
+    fit = log_linear_fit(ages[0], *terms)
     if sex in published.check:
         year, forces = published.check[sex]
         effects = np.array([[[effect.values[years.index(year)]]] for effect in fit.effects])
-        if not np.allclose(
-            fit.force(effects, np.array([year])).ravel(), forces[: len(ages)], 1e-9, 0
-        ):
+        ours = fit.force(effects, np.array([year]), np.array(ages)).ravel()
+        if not np.allclose(ours, forces[: len(ages)], rtol=1e-9, atol=0):
             raise ValueError(
                 "ln mu = A + B K + alpha + beta kappa does not give the run's own table"
             )

@@ -40,7 +40,7 @@ def forecast(
     for population in own:
         sex = population.sex
         total = None if alone else _sum([p for p in pool if p.sex == sex], ages, pool_years)
-        label = f"{country}, sex {sex}, in the forecast for ungrouping"
+        label = f"{country}, sex {sex} (forecast for ungrouping)"
         data = FitData(label, sex, _sum([population], ages, years), total, np.ones(len(years)))
         fits[sex] = (LeeCarter() if alone else LiLee()).fit(data)
 
@@ -57,7 +57,9 @@ def forecast(
 
     forces = {sex: np.full((OPEN_AGE + 1, last - base), np.nan) for sex in fits}
     for sex, fit in fits.items():
-        forces[sex][ages] = fit.force(future[np.array(sexes) == sex], ahead)[:, ahead > base, 0]
+        forces[sex][ages] = fit.force(future[np.array(sexes) == sex], ahead, ages)[
+            :, ahead > base, 0
+        ]
     return forces
 
 

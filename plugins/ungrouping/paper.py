@@ -29,7 +29,7 @@ _PAPER_AGE = 90
 
 @dataclass(frozen=True)
 class PaperProtocol(Ungrouping):
-    """The paper's: last year's exposures a year older, and forecast deaths, scaled to each bucket."""
+    """The paper's: last year's exposures a year older, and forecast deaths, matched to buckets."""
 
     forecast_from: Mapping[str, int] = option(
         {}, "First year of the forecast behind the deaths, by country code; else years.first"
@@ -123,7 +123,8 @@ def _share(total: float, shape: Floats, allowed: np.ndarray | bool = True) -> Fl
     """A total in proportion to `shape`, or evenly if that is all zero, where that is allowed."""
     even = np.ones_like(shape)
     part = next(part for part in (shape * allowed, even * allowed, even) if part.sum() != 0)
-    return total * (part / part.sum())
+    shares: Floats = part / part.sum()
+    return total * shares
 
 
 def _forecast_ages(panel: Panel, country: str) -> Ints:
