@@ -1,2 +1,2 @@
 name: pclm
-smoothing: null
+smoothing: 10

@@ -130,13 +130,12 @@ def _exposure(births: float, force: Floats, draw: np.random.Generator) -> Floats
 def _season(year: int) -> Floats:
     """Each week's deaths against the year's mean: high in winter, with two waves in the shock."""
     weeks = np.arange(1, date(year, 12, 28).isocalendar().week + 1)
-    season = 1 + 0.12 * np.cos((weeks - 4) * 2 * np.pi / 52)
+    season: Floats = 1 + 0.12 * np.cos((weeks - 4) * 2 * np.pi / 52)
     season *= np.random.default_rng(year).normal(1, 0.02, len(weeks))
-    if year == _SHOCK_YEAR:
-        season += 0.7 * np.exp(-(((weeks - 15) / 3) ** 2)) + 0.45 * np.exp(
-            -(((weeks - 46) / 4) ** 2)
-        )
-    return season / season.mean()
+    for peak, width, height in ((15, 3, 0.7), (46, 4, 0.45)) if year == _SHOCK_YEAR else ():
+        season += height * np.exp(-(((weeks - peak) / width) ** 2))
+    season /= season.mean()
+    return season
 
 
 @hookimpl

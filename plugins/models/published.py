@@ -36,7 +36,7 @@ class PublishedParameters(StoredModel):
         path = Path(self.path or "").expanduser()
         if not self.path or not path.exists():
             raise InputError(
-                f"model.path={self.path or ''} must be a run folder or the IA|BE parameter workbook."
+                f"model.path={self.path or ''} must be a run folder or the IA|BE workbook."
             )
         published = read_run_folder(path) if path.is_dir() else read_workbook(path)
         try:

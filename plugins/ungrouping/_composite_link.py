@@ -1,7 +1,5 @@
 """The penalised composite link model of Eilers (2007)."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from mortplug.plugin import Floats
@@ -12,17 +10,9 @@ _MOST_STEPS = 200
 _RIDGE = 1e-6
 
 
-@dataclass(frozen=True, eq=False)
-class Smooth:
-    """`counts` is [age]. The criterion is the deviance plus twice the effective dimension."""
-
-    counts: Floats
-    aic: float
-
-
 def composite_link(
     totals: Floats, membership: Floats, base: Floats, smoothing: float, order: int = 2
-) -> Smooth:
+) -> Floats:
     """Counts of the form `base` times a smooth factor, whose bucket sums are Poisson means.
 
     Args:
@@ -60,8 +50,7 @@ def composite_link(
             step /= 2
         if np.abs(step).max() < 1e-5:
             break
-    dimension = np.trace(np.linalg.solve(information + penalty, information))
-    return Smooth(counts, float(deviance + 2 * dimension))
+    return counts
 
 
 def membership_of(ages: list[slice], size: int) -> Floats:

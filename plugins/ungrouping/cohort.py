@@ -76,7 +76,7 @@ class Cohort(Ungrouping):
             membership = membership_of(bucket_ages(buckets), OPEN_AGE + 1)[usable]
             base = np.nan_to_num(expected)
             smooth = composite_link(buckets.totals[usable], membership, base, _SMOOTHING, order=1)
-            expected = np.where(np.isnan(expected), np.nan, smooth.counts)
+            expected = np.where(np.isnan(expected), np.nan, smooth)
         return require_known(match(expected, buckets, exposure), buckets, population, column, ages)
 
 

@@ -20,19 +20,18 @@ from mortplug.plugin import (
 from ._buckets import bucket_ages, fill, match
 from ._composite_link import composite_link, membership_of
 
-_SMOOTHINGS = (1e-1, 1e1, 1e3, 1e5)
-#: An empty bucket up to this age makes the curve in an open bucket come down.
-_NOBODY_LIVES_TO = 125
+#: An open bucket is taken to end here, with an empty one after it that makes the curve come down.
+_OPEN_ENDS, _EMPTY_ENDS = 115, 131
 
 
 @dataclass(frozen=True)
 class CompositeLink(Ungrouping):
     """A smooth curve through the buckets. It needs no single-age history, and sees no cohorts."""
 
-    smoothing: float | None = option(None, "The weight of the roughness penalty; null: by AIC")
+    smoothing: float = option(10.0, "The weight of the penalty on roughness")
 
     def __post_init__(self) -> None:
-        if self.smoothing is not None and self.smoothing <= 0:
+        if self.smoothing <= 0:
             raise InputError(f"ungrouping.smoothing must be positive, not {self.smoothing:g}.")
 
     def ungroup(self, panel: Panel) -> Sequence[Population]:
@@ -53,15 +52,12 @@ class CompositeLink(Ungrouping):
         if ages[0] == slice(0, 1) and len(ages) > 1:
             ages, totals = ages[1:], totals[1:]  # infants lie on no smooth curve
         if base is None:
-            base = np.ones(_NOBODY_LIVES_TO)
+            base = np.ones(_EMPTY_ENDS)
             if buckets.last[-1] == OPEN_AGE:
-                ages, totals = [*ages, slice(OPEN_AGE + 1, None)], np.append(totals, 0)
-        membership = membership_of(ages, len(base))
-        fits = (
-            composite_link(totals, membership, base, smoothing)
-            for smoothing in ([self.smoothing] if self.smoothing else _SMOOTHINGS)
-        )
-        return min(fits, key=lambda fit: fit.aic).counts[: OPEN_AGE + 1]
+                ages[-1:] = slice(ages[-1].start, _OPEN_ENDS), slice(_OPEN_ENDS, None)
+                totals = np.append(totals, 0)
+        counts = composite_link(totals, membership_of(ages, len(base)), base, self.smoothing)
+        return np.append(counts[:OPEN_AGE], counts[OPEN_AGE:_OPEN_ENDS].sum())
 
 
 @hookimpl
