@@ -14,7 +14,7 @@ from mortplug._report.views import sex_name
 from mortplug._runs.run import Run
 
 _MEASURES = {
-    "exposure": ("Exposures", "Person-years, thousands", 1e-3),
+    "exposure": ("Exposures", "1,000 person-years", 1e-3),
     "deaths": ("Deaths", "Deaths", 1),
 }
 _RECENT_YEARS = 6
@@ -60,7 +60,7 @@ def data_figures(run: Run) -> Iterator[Plot]:
 
 def _weekly(weekly: pd.DataFrame, by: str, synthetic: bool) -> Figure:
     groups = weekly.groupby(by, sort=False)
-    figure, axes = panels(len(groups), min(len(groups), 3), 2.6 if by == "sex" else 1.8)
+    figure, axes = panels(len(groups), min(len(groups), 3), 2.6 if by == "sex" else 2.0)
     colours = _year_colours(weekly["year"])
     for panel, (key, own) in zip(axes, groups, strict=True):
         for year, weeks in own.groupby("year"):
@@ -84,10 +84,10 @@ def _own_curves(observed: pd.DataFrame, synthetic: bool) -> Figure:
 
 def _pool_curves(observed: pd.DataFrame, measure: str, synthetic: bool) -> Figure:
     countries = observed.groupby("country", sort=False)
-    figure, axes = panels(len(countries), min(len(countries), 3), 1.8)
+    figure, axes = panels(len(countries), min(len(countries), 3), 2.0)
     for panel, (country, own) in zip(axes, countries, strict=True):
         _curves(panel, own, measure, _year_colours(observed["year"]))
-        describe(panel, str(country), "Age", _MEASURES[measure][1].replace(", ", ",\n"))
+        describe(panel, str(country), "Age", _MEASURES[measure][1])
     return finish(figure, synthetic=synthetic)
 
 

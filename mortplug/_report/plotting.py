@@ -23,13 +23,15 @@ from mortplug._wording import printable
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#F0E442")
 SEX_COLOURS = {"M": "#0072B2", "F": "#D55E00"}
 INK, GREY = "#1b1f24", "#8a9099"
-_WIDTH = 8.0
+#: In inches: a figure, and the room around each panel for its labels and title.
+_WIDTH, _LEFT, _BELOW, _ABOVE = 8.0, 0.8, 0.48, 0.3
 _STYLE: dict[Any, Any] = {
     "text.parse_math": False,  # a $ in a country's name is a dollar sign
     "text.usetex": False,
     "font.size": 9,
     "axes.titlesize": 9.5,
     "axes.titlelocation": "left",
+    "axes.titley": 1.0,  # else matplotlib measures every tick to place the title
     "axes.titleweight": "bold",
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -70,9 +72,9 @@ def styled() -> Iterator[None]:
 
 
 def panels(count: int, columns: int, height: float = 2.4) -> tuple[Figure, list[Axes]]:
-    """A figure with `count` panels, row by row."""
+    """A figure with `count` panels, row by row. `finish` puts them in their places."""
     rows = -(-count // columns)
-    figure = Figure(figsize=(_WIDTH, height * rows + 0.5), layout="constrained")
+    figure = Figure(figsize=(_WIDTH, height * rows))
     axes = [figure.add_subplot(rows, columns, at + 1) for at in range(count)]
     for panel in axes:
         panel.xaxis.set_major_locator(
@@ -83,7 +85,7 @@ def panels(count: int, columns: int, height: float = 2.4) -> tuple[Figure, list[
 
 
 def describe(panel: Axes, title: str, x: str, y: str) -> None:
-    panel.set(title=_fitting(title, 48), xlabel=_fitting(x, 48), ylabel=y)
+    panel.set(title=_fitting(title, 36), xlabel=_fitting(x, 48), ylabel=y)
 
 
 def fan(
@@ -103,27 +105,56 @@ def fan(
 
 
 def finish(
-    figure: Figure, *, synthetic: bool, entries: Sequence[tuple[Artist, str]] = ()
+    figure: Figure,
+    *,
+    synthetic: bool,
+    entries: Sequence[tuple[Artist, str]] = (),
+    right: float = 0.2,
 ) -> Figure:
-    """Put one legend under the panels, by default of all that they label, and any notice above."""
-    if not entries:
-        labelled = (zip(*panel.get_legend_handles_labels(), strict=True) for panel in figure.axes)
-        entries = list(
-            {label: (handle, label) for each in labelled for handle, label in each}.values()
-        )
-        if all(label[:4].isdigit() for _, label in entries):
-            entries = sorted(entries, key=lambda entry: entry[1])  # years
-    if entries:
-        labels = [textwrap.fill(_fitting(label, 220), 110) for _, label in entries]
-        columns = max(1, min(len(labels), 110 // (max(map(len, labels)) + 9)))
-        if sum(map(len, labels)) + 9 * len(labels) <= 118:
-            columns = len(labels)
-        lines = -(-len(labels) // columns) + sum(label.count("\n") for label in labels)
-        figure.set_figheight(figure.get_figheight() + 0.19 * (lines - 1))
-        figure.legend([h for h, _ in entries], labels, loc="outside lower center", ncols=columns)
+    """Lay out the panels, with one legend below them and any notice above.
+
+    The margins are fixed, as matplotlib's own layout takes longer than the drawing. The legend is
+    by default of all that the panels label. `right` is the margin on that side, in inches.
+    """
+    below = _BELOW + _legend(figure, entries or _labelled(figure))
+    above = _ABOVE + 0.15 * synthetic
+    grid = figure.axes[0].get_gridspec()
+    assert grid is not None
+    panel_height = figure.get_figheight() / grid.nrows - _ABOVE - _BELOW
+    panel_width = (_WIDTH - right) / grid.ncols - _LEFT
+    height = figure.get_figheight() + below - _BELOW + above - _ABOVE
+    figure.set_figheight(height)
+    figure.subplots_adjust(
+        left=_LEFT / _WIDTH,
+        right=1 - right / _WIDTH,
+        bottom=below / height,
+        top=1 - above / height,
+        wspace=_LEFT / panel_width,
+        hspace=(_ABOVE + _BELOW) / panel_height,
+    )
     if synthetic:
-        figure.suptitle("Synthetic data", x=0.995, ha="right", color="#a15c00", fontsize=8)
+        figure.text(0.99, 1 - 0.13 / height, "Synthetic data", ha="right", color="#a15c00", size=8)
     return figure
+
+
+def _labelled(figure: Figure) -> list[tuple[Artist, str]]:
+    found = {}
+    for panel in figure.axes:
+        handles, labels = panel.get_legend_handles_labels()
+        found |= dict(zip(labels, handles, strict=True))
+    are_years = all(label[:4].isdigit() for label in found)
+    return [(found[label], label) for label in (sorted(found) if are_years else found)]
+
+
+def _legend(figure: Figure, entries: Sequence[tuple[Artist, str]]) -> float:
+    """Draw it in as many columns as fit, and return its height in inches."""
+    if not entries:
+        return 0
+    labels = [textwrap.fill(_fitting(label, 200), 100) for _, label in entries]
+    widths = [len(label) + 9 for label in labels]  # in letters, with the handle
+    columns = len(labels) if sum(widths) <= 112 else max(112 // max(widths), 1)
+    figure.legend([handle for handle, _ in entries], labels, loc="lower center", ncols=columns)
+    return 0.12 + 0.195 * (-(-len(labels) // columns) + sum(x.count("\n") for x in labels))
 
 
 def _fitting(text: str, length: int) -> str:

@@ -145,10 +145,18 @@ def _residuals(run: Run, cells: pd.DataFrame) -> Plot:
         )
         panel.grid(False)
         describe(panel, sex_name(sex), "Year", "Age")
-    figure.colorbar(mesh, ax=axes, extend="both", label="Deviance residual (standard deviations)")
+    figure.colorbar(
+        mesh,
+        cax=axes[-1].inset_axes((1.03, 0, 0.025 * len(sexes), 1)),
+        extend="both",
+        label="Deviance residual (standard deviations)",
+    )
     caption = "Red: more deaths than fitted. Columns are unusual years, and diagonals are cohorts."
     return Plot(
-        "residuals", "Residuals", caption, finish(figure, synthetic=run.record["synthetic"])
+        "residuals",
+        "Residuals",
+        caption,
+        finish(figure, synthetic=run.record["synthetic"], right=0.9),
     )
 
 
