@@ -19,7 +19,7 @@ lists the same keys, with those of your own plugins, and `mortplug --cfg` prints
 - `-m KEY=A,B` sweeps over every combination. Lists go in brackets: `"projection.ages=[0,40,65]"`.
 - Paths may hold spaces, accents and `~`. A comma splits a sweep, unless the path exists as typed.
   Within brackets, put such a path in single quotes.
-- `--config-dir DIR` adds your own files, such as `DIR/experiment/mine.yaml` or `DIR/pool/mine.yaml`.
+- `--config-dir DIR` adds your own files, such as `DIR/experiment/mine.yaml`.
 """
 
 

@@ -1,7 +1,10 @@
+import textwrap
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+from mortplug._cli.main import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -14,3 +17,36 @@ def real_data():
     if not folder.is_dir():
         pytest.skip("needs the real data in ../shared/data, which may not be redistributed")
     return folder
+
+
+@pytest.fixture(autouse=True)
+def _no_plugins_of_the_developer(monkeypatch):
+    monkeypatch.delenv("MORTPLUG_PLUGINS", raising=False)
+
+
+@pytest.fixture
+def cli(capsys, monkeypatch, tmp_path):
+    """Runs the command in this process and in an empty folder: gives status, output and errors."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(*arguments):
+        status = main([str(argument) for argument in arguments])
+        return status, *capsys.readouterr()
+
+    return call
+
+
+@pytest.fixture
+def loose(monkeypatch, tmp_path):
+    """Writes files into a folder that MORTPLUG_PLUGINS names. Python files get the usual imports."""
+    folder = tmp_path / "my plugins"
+    folder.mkdir()
+    monkeypatch.setenv("MORTPLUG_PLUGINS", str(folder))
+    imports = "from dataclasses import *\nimport numpy as np\nfrom mortplug.plugin import *\n"
+
+    def write(name, text):
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(imports * name.endswith(".py") + textwrap.dedent(text))
+        return folder
+
+    return write

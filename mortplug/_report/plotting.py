@@ -138,7 +138,7 @@ def finish(
 
 
 def _labelled(figure: Figure) -> list[tuple[Artist, str]]:
-    found = {}
+    found: dict[str, Artist] = {}
     for panel in figure.axes:
         handles, labels = panel.get_legend_handles_labels()
         found |= dict(zip(labels, handles, strict=True))

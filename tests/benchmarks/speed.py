@@ -7,7 +7,6 @@ FOLDER holds `authors/` and `autumn-2021/`. The floor is the time that NumPy tak
 """
 
 import os
-import platform
 import subprocess
 import sys
 import tempfile
@@ -130,9 +129,7 @@ def main(folder):
     job = ["data=folder", f"data.path={data / 'authors'}", "pool=europe14", "years.last=2018"]
     job.append("output.report=false")
     unit = floor()
-    print(
-        f"{platform.machine()}, {os.cpu_count()} cores, NumPy {np.__version__}. Floor: {unit:.2f} s\n"
-    )
+    print(f"{os.cpu_count()} cores, NumPy {np.__version__}. Floor: {unit:.2f} s\n")
     print("| Work | Seconds | Measured | Target | Met |\n|---|---|---|---|---|")
 
     def row(work, time, *checks):

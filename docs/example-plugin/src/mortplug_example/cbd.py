@@ -34,7 +34,8 @@ class CairnsBlakeDowd(Model):
 
         def force(effects: Floats, years: Ints, ages: Ints) -> Floats:
             offsets = (ages - centre).astype(effects.dtype)[:, None, None]
-            return np.log1p(np.exp(effects[0] + offsets * effects[1]))
+            mu: Floats = np.log1p(np.exp(effects[0] + offsets * effects[1]))
+            return mu
 
         return Fit([PeriodEffect("k1", k1), PeriodEffect("k2", k2)], force, 2 * len(own.years))
 

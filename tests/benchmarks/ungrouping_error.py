@@ -1,6 +1,6 @@
 """Rebuild known years from their true bucket totals, and print each method's error.
 
-    python tests/benchmarks/ungrouping.py FOLDER
+    python tests/benchmarks/ungrouping_error.py FOLDER
 
 FOLDER holds HMD's deaths and exposures for the pool europe13. The error is the sum of absolute
 errors over the true sum at ages 0-90, averaged over countries and sexes.

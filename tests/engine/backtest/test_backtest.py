@@ -1,0 +1,85 @@
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+from running import DEMO, demo_table, expectancy, run, saved, scenario
+from scipy.stats import norm
+
+from mortplug import InputError
+from mortplug._backtest.score import backtest, crps
+
+QUICK = ("simulation.paths=200", "data.last_year=2026")
+
+
+def test_crps_of_a_normal_forecast():
+    z = 0.7
+    exact = z * (2 * norm.cdf(z) - 1) + 2 * norm.pdf(z) - 1 / np.sqrt(np.pi)
+    assert crps(norm.ppf((np.arange(20_000) + 0.5) / 20_000), z) == approx(exact, abs=1e-4)
+
+
+def test_scores_are_those_of_a_run_that_ends_at_the_origin():
+    tables = backtest(scenario(*QUICK, "backtest.origins=[2020]", "backtest.horizon=3")).tables
+    then, now = run(*QUICK, "years.last=2020"), run(*QUICK, "years.last=2025")
+    row = tables["scores"].query("sex == 'F' and age == 65 and year == 2023").iloc[0]
+    forecast = expectancy(then, "period", "F", 65, 2023)[["best_estimate", "q0.005", "q0.995"]]
+    assert list(row[["best_estimate", "lower", "upper"]]) == approx(list(forecast), abs=1e-4)
+    seen = now.tables["observed_life_expectancy"].query("sex == 'F' and age == 65 and year == 2023")
+    assert row["observed"] == approx(seen["value"].item())
+
+    cells = (
+        now.tables["observed"]
+        .query("country == 'ARCADIA' and sex == 'M' and year == 2021")
+        .merge(then.table)
+    )
+    deaths, expected = cells["deaths"], cells["mu"] * cells["exposure"]
+    deviance = (
+        2 * (deaths * np.log(deaths.where(deaths > 0, 1) / expected) - deaths + expected).sum()
+    )
+    assert tables["deviance"]["deviance"][0] == approx(deviance)
+
+
+def test_nothing_after_an_origin_reaches_its_fit(tmp_path):
+    """The origin year comes in buckets, so ungrouping could look ahead too."""
+    table = demo_table()
+    origin = table.query("year == 2015")
+    bands = origin.assign(age=np.where(origin["age"] < 65, "0-64", "65+"))
+    bands = bands.groupby(["country", "sex", "year", "age"], as_index=False).sum()
+
+    def scores(factor):
+        single = table.query("year != 2015")
+        single = single.assign(deaths=single["deaths"] * np.where(single["year"] > 2015, factor, 1))
+        files = saved(tmp_path, single=single, bands=bands)
+        overrides = ("ungrouping=pclm", "simulation.paths=50", "backtest.origins=[2015]")
+        return backtest(scenario(*files, *DEMO, *overrides)).tables["scores"]
+
+    one, other = scores(1), scores(1.2)
+    forecasts = ["best_estimate", "lower", "upper"]
+    pd.testing.assert_frame_equal(one[forecasts], other[forecasts], check_exact=True)
+    assert (one["observed"] > other["observed"]).all()
+
+
+def test_a_stored_model_that_has_seen_the_future_is_refused(tmp_path):
+    folder = run().save(tmp_path, report=False)
+    with pytest.raises(InputError, match="has seen 2020"):
+        backtest(
+            scenario(*QUICK, "model=published", f"model.path={folder}", "backtest.origins=[2015]")
+        )
+
+
+def test_the_command_ranks_a_sweep_against_later_data(cli, tmp_path):
+    sweep = (
+        "model=lee_miller",
+        "weighting.weight=1,0.25",
+        "hydra.sweep.dir=b",
+        "simulation.paths=200",
+    )
+    status, _, err = cli("backtest", *sweep, "backtest.origins=[2020]")
+    assert (status, "Nothing after the origin 2020" in err) == (2, True)
+    assert (
+        cli("backtest", *sweep, "backtest.origins=[2020]", "backtest.data.last_year=2026")[0] == 0
+    )
+    ranked = pd.read_csv(tmp_path / "b" / "backtest.csv").query("age == 0")
+    assert list(ranked["label"]) == ["weight=0.25", "weight=1"]  # the demo's shock fades
+    scores = pd.read_csv(tmp_path / "b" / "1" / "scores.csv").query("age == 0")
+    assert ranked["crps"].iloc[0] == approx(scores["crps"].mean())
+    assert "Scores against weighting.weight" in (tmp_path / "b" / "backtest.html").read_text()

@@ -1,0 +1,45 @@
+from dataclasses import replace
+
+import pytest
+from pytest import approx
+from running import DEMO, demo_table, expectancy, run
+
+import mortplug
+
+
+@pytest.fixture(scope="module")
+def base():
+    return run()
+
+
+def test_only_what_differs_is_shown(base):
+    other = run("closure=coale_kisker", "simulation.threads=1", "output.figures=svg")
+    comparison = mortplug.compare([base, other])
+    assert comparison.differences.to_dict("list") == {"closure": ["kannisto", "coale_kisker"]}
+    assert comparison.labels == ["closure=kannisto", "closure=coale_kisker"]
+
+
+def test_other_files_and_versions_are_differences(base):
+    table = demo_table()
+    runs = [run(*DEMO, data=table), run(*DEMO, data=table.assign(deaths=table["deaths"] + 1))]
+    assert list(mortplug.compare(runs).differences) == ["input files"]
+    older = replace(base, record={**base.record, "versions": {"mortplug": "0.9"}})
+    assert mortplug.compare([older, base]).labels[0] == "mortplug version=0.9"
+
+
+def test_differences_between_countries_and_horizons(base):
+    other = run("country=DUNMARK", "projection.last_year=2080", "sexes=[F]")
+    results = mortplug.compare([base, other]).results.query("scenario == 1")
+    row = results.query("kind == 'cohort' and age == 65 and year == 2030").iloc[0]
+    ours, theirs = (
+        expectancy(each, "cohort", "F", 65, 2030)["best_estimate"] for each in (other, base)
+    )
+    assert (row["difference"], row["difference_percent"]) == approx(
+        (ours - theirs, 100 * (ours / theirs - 1))
+    )
+    assert results.query("year > 2070")["difference"].isna().all()
+
+
+def test_a_baseline_that_does_not_exist(base):
+    with pytest.raises(mortplug.InputError, match="a number from 0 to 0"):
+        mortplug.compare([base], baseline=3)

@@ -1,0 +1,93 @@
+import json
+from pathlib import Path
+
+import pytest
+from running import DEMO, demo_table, run, saved
+
+import mortplug
+from mortplug._report import run_report
+
+
+@pytest.fixture(scope="module")
+def result():
+    return run("simulation.paths=20")
+
+
+@pytest.fixture
+def folder(result, tmp_path):
+    return result.save(tmp_path / "run", report=False)
+
+
+def test_the_files_of_a_run(cli, tmp_path):
+    files = saved(tmp_path, own=demo_table())
+    status, out, _ = cli(
+        *files, *DEMO, "simulation.paths=20", "output.report=false", "hydra.run.dir=r"
+    )
+    assert (status, out.splitlines()[-1]) == (0, "Run folder: r")
+    for name, header in {
+        "parameters": "sex,parameter,index,value",
+        "dynamics": "sex,parameter,value",
+        "table": "sex,year,age,mu,q",
+        "life_expectancy": "kind,sex,age,year,best_estimate,q0.005,q0.5,q0.995",
+    }.items():
+        assert (tmp_path / "r" / f"{name}.csv").read_text().splitlines()[0] == header
+    record = json.loads((tmp_path / "r" / "run.json").read_text())
+    assert (record["format"], record["status"], record["synthetic"]) == (1, "complete", False)
+    assert record["versions"] == {"mortplug": mortplug.__version__}
+    assert [len(digest) for digest in record["inputs"].values()] == [64]
+    years = mortplug.load(tmp_path / "r").table["year"]
+    assert (years.min(), years.max()) == (1988, 2190)
+
+
+def test_a_folder_of_format_1_opens_whole(tmp_path):
+    """The fixture stands for folders that users already have: never write it again."""
+    old = mortplug.load(Path(__file__).with_name("format-1"))
+    assert {name: len(table) for name, table in old.tables.items()} == old.record["tables"]
+    assert (old.save(tmp_path / "again") / "report.html").exists()
+    assert mortplug.compare([old, run()]).save(tmp_path).exists()
+    assert run(
+        "model=published", f"model.path={old.folder}", "sexes=[F]", "projection.ages=[85]"
+    ).record["synthetic"]
+
+
+def test_an_interrupted_save_leaves_the_earlier_run_and_no_new_one(result, folder, monkeypatch):
+    before = {path: path.read_bytes() for path in folder.iterdir()}
+
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(run_report, "write_report", interrupt)
+    for target in (folder, folder.with_name("new")):
+        with pytest.raises(KeyboardInterrupt):
+            result.save(target)
+    assert {path: path.read_bytes() for path in folder.iterdir()} == before
+    with pytest.raises(mortplug.InputError, match="did not finish"):
+        mortplug.load(folder.with_name("new"))
+
+
+def test_saving_over_a_run_keeps_it_and_the_users_own_files(folder):
+    (folder / "notes.txt").write_text("mine")
+    (folder / "report.html").write_text("of the earlier run")
+    with pytest.warns(UserWarning, match="is now in"):
+        run("model=lee_carter").save(folder, report=False)
+    assert mortplug.load(folder).config["model"]["name"] == "lee_carter"
+    assert mortplug.load(folder / ".replaced" / "1").config["model"]["name"] == "li_lee"
+    assert (folder / "notes.txt").read_text() == "mine"
+    assert not (folder / "report.html").exists()
+
+
+@pytest.mark.parametrize(
+    ("name", "spoil", "message"),
+    [
+        ("run.json", lambda text: text[:100], "cannot be read"),
+        ("run.json", lambda text: text.replace('"format": 1', '"format": 2'), "Upgrade mortplug"),
+        ("run.json", lambda text: text.replace('"years"', '"yrs"'), "damaged at 'years'"),
+        ("table.csv", lambda text: text[:1000], "table.csv is damaged"),
+        ("dynamics.csv", lambda text: text.replace("0", "x"), "dynamics.csv is damaged"),
+    ],
+)
+def test_a_damaged_folder_is_refused(cli, folder, name, spoil, message):
+    (folder / name).write_text(spoil((folder / name).read_text()))
+    status, _, err = cli("report", folder)
+    assert status == 2
+    assert message in err
