@@ -18,7 +18,8 @@ from mortplug._files.interface import DataSource, Files
 from mortplug._files.reading import Reading
 from mortplug._plugins.chosen import Chosen
 from mortplug._plugins.registry import registry
-from mortplug._runs.comparison import Comparison, gather
+from mortplug._runs.comparison import Comparison, baseline_named
+from mortplug._runs.finding import find_runs
 from mortplug._runs.format import read_run
 from mortplug._runs.run import Run
 
@@ -72,7 +73,8 @@ def compare(
     if not listed:
         raise InputError("There are no runs to compare.")
     sources = [each if isinstance(each, Run) else Path(each).expanduser() for each in listed]
-    return gather(sources, baseline if isinstance(baseline, Run | int) else Path(baseline))
+    chosen = baseline if isinstance(baseline, Run | int) else baseline_named(Path(baseline))
+    return Comparison(find_runs(sources), chosen)
 
 
 def _in_memory(table: pd.DataFrame) -> DataSource:

@@ -38,7 +38,7 @@ def cli(capsys, monkeypatch, tmp_path):
 
 @pytest.fixture
 def loose(monkeypatch, tmp_path):
-    """Writes files into a folder that MORTPLUG_PLUGINS names. Python files get the usual imports."""
+    """Writes files into a MORTPLUG_PLUGINS folder. Python files get the usual imports."""
     folder = tmp_path / "my plugins"
     folder.mkdir()
     monkeypatch.setenv("MORTPLUG_PLUGINS", str(folder))

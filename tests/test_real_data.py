@@ -125,9 +125,9 @@ def test_iabe_2020_from_its_parameters(real_data):
     assert list(cohort(result, "M0")[["q0.005", "q0.995"]]) == approx([88.11, 91.46], abs=0.15)
     assert not result.record["synthetic"]
 
-    refit = run(*folder(real_data, "current"), "experiment=iabe2020")
+    refit = run(*folder(real_data, "current"), "experiment=iabe2020", "simulation.paths=10000")
     comparison = mortplug.compare([refit], baseline=result)
-    assert comparison.labels == ["model=li_lee", "model=published"]
+    assert comparison.labels == {0: "model=li_lee", 1: "model=published"}
     # HMD has revised its data since, so the refit is near the standard and not on it.
     assert 0 < comparison.results.query("scenario == 0")["difference"].abs().max() < 0.3
 
@@ -151,7 +151,12 @@ def test_the_overlay_forecasts_2023_better_than_a_refit(real_data):
 
 @pytest.mark.parametrize("weighting", ["exclude_pandemic", "overlay"])
 def test_countries_that_end_in_different_years(real_data, weighting):
-    result = run(*folder(real_data, "current"), f"weighting={weighting}", "years.last=latest")
+    result = run(
+        *folder(real_data, "current"),
+        f"weighting={weighting}",
+        "years.last=latest",
+        "dynamics.max_phi=0.98",
+    )
     assert (result.record["years"]["last"], result.record["years"]["pool_last"]) == (2024, 2019)
     seen = result.tables["observed_life_expectancy"].query("year == 2024 and age == 0")
     for sex, value in seen[["sex", "value"]].to_numpy():

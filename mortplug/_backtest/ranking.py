@@ -4,20 +4,17 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from mortplug._runs.differences import differences, labels
-from mortplug._runs.finding import Failure, failure_table
+from mortplug._runs.finding import Failure
 from mortplug._runs.run import Run
+from mortplug._runs.scenarios import Scenarios
 
 
-class Ranking:
+class Ranking(Scenarios):
     """`summary` has a row for each scenario and age, the best CRPS at the youngest age first."""
 
-    def __init__(self, runs: Sequence[Run], failures: Sequence[Failure]) -> None:
-        self.runs, self.failures = list(runs), failure_table(failures)
-        differing = differences(runs)
-        self.labels = labels(differing, len(runs))
-        self.differences = pd.DataFrame(differing, index=range(len(runs)), dtype=object)
-        rows = [row for number, run in enumerate(runs) for row in self._rows(number, run)]
+    def __init__(self, found: Sequence[Run | Failure]) -> None:
+        super().__init__(found)
+        rows = [row for number, run in self.runs.items() for row in self._rows(number, run)]
         self.summary = pd.DataFrame(rows)
         if rows:
             youngest = self.summary.loc[self.summary.groupby("scenario")["age"].idxmin()]
@@ -34,7 +31,7 @@ class Ranking:
                 run.tables["scores"][["origin", "sex", "age", "year"]].to_numpy().tolist(),
                 run.tables["deviance"]["cells"].tolist(),
             )
-            for run in self.runs
+            for run in self.runs.values()
         ]
         return all(each == cells[0] for each in cells)
 

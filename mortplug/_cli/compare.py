@@ -5,17 +5,19 @@ from datetime import datetime
 from pathlib import Path
 
 from mortplug._report import terminal
-from mortplug._runs.comparison import gather
+from mortplug._runs.comparison import Comparison, baseline_named
+from mortplug._runs.finding import find_runs
 
 
 def main(argv: list[str]) -> int:
     about = "Write comparison.html and comparison.csv for any runs."
     parser = argparse.ArgumentParser("mortplug compare", description=about)
     parser.add_argument("folders", type=Path, nargs="+", metavar="DIR", help="runs or sweeps")
-    parser.add_argument("--baseline", help="a scenario's number, or any run folder (default: 0)")
+    parser.add_argument("--baseline", default="0", help="a scenario's number, or any run folder")
     parser.add_argument("--out", type=Path, metavar="DIR", help="default: a new folder in outputs/")
     arguments = parser.parse_intermixed_args(argv)
-    comparison = gather([folder.expanduser() for folder in arguments.folders], arguments.baseline)
+    found = find_runs(folder.expanduser() for folder in arguments.folders)
+    comparison = Comparison(found, baseline_named(arguments.baseline))
     page = comparison.save(arguments.out or f"outputs/{datetime.now():%Y-%m-%d/%H-%M-%S.%f}")
     terminal.show_comparison(comparison)
     terminal.show_path("Comparison", page)

@@ -1,7 +1,6 @@
 """`mortplug [-m] KEY=VALUE ...`: run a scenario, or sweep."""
 
 from collections.abc import Sequence
-from pathlib import Path
 
 import yaml
 
@@ -10,11 +9,10 @@ from mortplug._cli.arguments import compose, config_parser
 from mortplug._config.compose import Composed
 from mortplug._config.scenario import assemble
 from mortplug._errors import InputError
-from mortplug._notes import warn
 from mortplug._plugins.registry import registry
 from mortplug._report import terminal
-from mortplug._runs.comparison import Comparison, collect, with_baseline
-from mortplug._runs.finding import Failure
+from mortplug._runs.comparison import Comparison, baseline_named
+from mortplug._runs.finding import Failure, find_runs
 from mortplug._runs.run import Run
 from mortplug._runs.sweep import sweep
 
@@ -30,7 +28,8 @@ def main(argv: list[str]) -> int:
     return _sweep(config) if arguments.multirun or config.asks_for_sweep else _single(config)
 
 
-def exit_status(failures: Sequence[Failure]) -> int:
+def exit_status(found: Sequence[Run | Failure]) -> int:
+    failures = [each for each in found if isinstance(each, Failure)]
     if not failures:
         return 0
     return 2 if all(failure.input_at_fault for failure in failures) else 1
@@ -48,27 +47,14 @@ def _single(config: Composed) -> int:
 
 def _sweep(config: Composed) -> int:
     folder, jobs = config.folder(sweep=True), config.jobs()
-    baseline = _baseline(config.baseline, len(jobs))
+    # Checked before the sweep, so that a slip does not show only at its end.
+    baseline = baseline_named(config.baseline)
+    if isinstance(baseline, int) and baseline >= len(jobs):
+        raise InputError(f"output.baseline must be a folder, or a job from 0 to {len(jobs) - 1}.")
     sweep(config, jobs, _pipeline.run, folder)
-    runs, failures = collect([folder])
-    if isinstance(baseline, int):
-        numbers = [run.record["job"] for run in runs]
-        if runs and baseline not in numbers:
-            warn(f"Job {baseline} failed, so job {numbers[0]} is the baseline.")
-        place = numbers.index(baseline) if baseline in numbers else 0
-    else:
-        runs, place = with_baseline(runs, baseline)
-    comparison = Comparison(runs, place, failures)
+    found = find_runs([folder])
+    comparison = Comparison(found, baseline)
     page = comparison.save(folder)
     terminal.show_comparison(comparison)
     terminal.show_path("Comparison", page)
-    return exit_status(failures)
-
-
-def _baseline(named: str, jobs: int) -> Run | int:
-    """Checked before the sweep, so that a slip does not show only at its end."""
-    if not named.isdecimal():
-        return with_baseline([], Path(named))[0][0]
-    if int(named) >= jobs:
-        raise InputError(f"output.baseline must be a run folder, or a job from 0 to {jobs - 1}.")
-    return int(named)
+    return exit_status(found)

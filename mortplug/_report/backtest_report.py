@@ -12,7 +12,7 @@ from mortplug._report.page import Section, write_page
 from mortplug._report.plotting import COLOURS, INK, Plot, describe, finish, panels, styled
 from mortplug._report.sweep_axes import draw_curves, swept_numbers
 from mortplug._report.views import frame_view, sex_name
-from mortplug._runs.finding import with_failures
+from mortplug._runs.scenarios import any_synthetic, csv_rows
 
 _SCORES = {
     "crps": ("CRPS", "Years"),
@@ -24,7 +24,7 @@ _MOST_FORECASTS = 5
 
 
 def write_backtest(ranking: Ranking, folder: Path) -> Path:
-    runs = ranking.runs
+    runs = list(ranking.runs.values())
     ages = sorted(ranking.summary["age"].unique()) if len(ranking.summary) else []
     with styled():
         plots = (
@@ -35,9 +35,9 @@ def write_backtest(ranking: Ranking, folder: Path) -> Path:
     sections = [
         Section("Ranking", [views.ranking(ranking, age) for age in ages[:4]]),
         Section("Failed jobs", [frame_view("Failed jobs", ranking.failures)], alert=True),
-        Section("Warnings", items=views.shared_warnings(runs), alert=True),
+        Section("Warnings", items=views.shared_warnings(ranking.runs), alert=True),
         Section("Figures", plots=plots),
-        Section("What differs", [views.config_differences(runs, ranking.differences, None)]),
+        Section("What differs", [views.config_differences(ranking, None)]),
     ]
     lead = (
         "Each scenario was fitted up to an origin year, and scored on the years after it. The rank "
@@ -45,7 +45,7 @@ def write_backtest(ranking: Ranking, folder: Path) -> Path:
         "forecasts that are both near and honest about their spread."
     )
     page = write_page(folder / "backtest.html", "Backtest of scenarios", lead, sections, runs)
-    write_csv(with_failures(ranking.summary, ranking.failures), folder / "backtest.csv")
+    write_csv(csv_rows(ranking, ranking.summary), folder / "backtest.csv")
     return page
 
 
@@ -63,7 +63,7 @@ def _against_swept_numbers(ranking: Ranking, age: int) -> Iterator[Plot]:
             f"against_{number}",
             f"Scores against {key}",
             caption,
-            finish(figure, synthetic=_synthetic(ranking)),
+            finish(figure, synthetic=any_synthetic(ranking)),
         )
 
 
@@ -98,9 +98,5 @@ def _forecasts(ranking: Ranking, age: int) -> Plot:
         "forecasts",
         "Forecast and observed period life expectancy",
         caption,
-        finish(figure, synthetic=_synthetic(ranking)),
+        finish(figure, synthetic=any_synthetic(ranking)),
     )
-
-
-def _synthetic(ranking: Ranking) -> bool:
-    return any(run.record["synthetic"] for run in ranking.runs)

@@ -16,6 +16,7 @@ from mortplug._report.sweep_axes import draw_curves, swept_numbers
 from mortplug._report.views import MEASURE_NAMES, quantile_scaled, sex_name
 from mortplug._runs.comparison import Comparison
 from mortplug._runs.run import Run
+from mortplug._runs.scenarios import any_synthetic
 
 #: More fans than this on top of each other cannot be told apart.
 _MOST_FANS = 6
@@ -45,7 +46,7 @@ def _against_swept_numbers(comparison: Comparison) -> Iterator[Plot]:
         caption = "Best estimates. A line joins scenarios that differ in nothing else."
         title = f"Cohort life expectancy in {year} against {key}"
         yield Plot(
-            f"against_{number}", title, caption, finish(figure, synthetic=_synthetic(comparison))
+            f"against_{number}", title, caption, finish(figure, synthetic=any_synthetic(comparison))
         )
 
 
@@ -85,9 +86,9 @@ def _overlays(comparison: Comparison) -> Iterator[Plot]:
 
 def _groups(comparison: Comparison) -> dict[str, list[int]]:
     """All scenarios, or a figure for each model if that makes their fans legible."""
-    everything = list(range(len(comparison.runs)))
+    everything = list(comparison.runs)
     groups = defaultdict(list)
-    for scenario, run in enumerate(comparison.runs):
+    for scenario, run in comparison.runs.items():
         groups[run.config["model"]["name"]].append(scenario)
     kept = {name: own for name, own in groups.items() if own != [comparison.baseline]}
     legible = len(kept) <= _MOST_GROUPS and all(len(own) <= _MOST_FANS for own in kept.values())
@@ -128,12 +129,8 @@ def _overlay(
                 entries[scenario] = (line, name)
     for (row, sex), panel in panel_of.items():
         describe(panel, f"{sex_name(sex)}, {'age ' * (by == 'age')}{row}", "Year", unit)
-    return finish(figure, synthetic=_synthetic(comparison), entries=list(entries.values()))
+    return finish(figure, synthetic=any_synthetic(comparison), entries=list(entries.values()))
 
 
 def _sexes(table: pd.DataFrame) -> list[str]:
     return sorted(table["sex"].unique(), reverse=True)
-
-
-def _synthetic(comparison: Comparison) -> bool:
-    return any(run.record["synthetic"] for run in comparison.runs)

@@ -8,11 +8,11 @@ from mortplug._report.comparison_figures import comparison_figures
 from mortplug._report.page import Section, write_page
 from mortplug._report.views import frame_view
 from mortplug._runs.comparison import Comparison
-from mortplug._runs.finding import with_failures
+from mortplug._runs.scenarios import csv_rows
 
 
 def write_comparison(comparison: Comparison, folder: Path) -> Path:
-    runs = comparison.runs
+    runs = list(comparison.runs.values())
     sections = [
         Section("Failed jobs", [frame_view("Failed jobs", comparison.failures)], alert=True)
     ]
@@ -29,11 +29,11 @@ def write_comparison(comparison: Comparison, folder: Path) -> Path:
         sections = [
             Section(
                 "What differs",
-                [views.config_differences(runs, comparison.differences, comparison.baseline)],
+                [views.config_differences(comparison, comparison.baseline)],
             ),
             *sections,
             Section("Results", results),
-            Section("Warnings", items=views.shared_warnings(runs), alert=True),
+            Section("Warnings", items=views.shared_warnings(comparison.runs), alert=True),
             Section("Figures", plots=comparison_figures(comparison)),
             Section("Tables by model", list(views.by_model(comparison))),
         ]
@@ -44,8 +44,5 @@ def write_comparison(comparison: Comparison, folder: Path) -> Path:
             "comparison.csv has every age and year."
         )
     page = write_page(folder / "comparison.html", "Comparison of scenarios", lead, sections, runs)
-    rows = comparison.results
-    if runs:
-        rows = rows.join(comparison.differences, on="scenario", rsuffix=" (config)")
-    write_csv(with_failures(rows, comparison.failures), folder / "comparison.csv")
+    write_csv(csv_rows(comparison, comparison.results), folder / "comparison.csv")
     return page

@@ -1,7 +1,7 @@
 """The tables of a comparison or a backtest."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import starmap
 from typing import Any
@@ -23,6 +23,7 @@ from mortplug._report.views import (
 from mortplug._runs.comparison import Comparison
 from mortplug._runs.differences import INPUTS, differing_files, show
 from mortplug._runs.run import Run, quantile_columns
+from mortplug._runs.scenarios import Scenarios
 from mortplug._wording import spans
 
 #: More ages than this are in comparison.csv only.
@@ -30,7 +31,8 @@ _MOST_AGES = 3
 _MOST_FILES = 8
 
 
-def config_differences(runs: Sequence[Run], differing: pd.DataFrame, baseline: int | None) -> View:
+def config_differences(scenarios: Scenarios, baseline: int | None) -> View:
+    differing, runs = scenarios.differences, list(scenarios.runs.values())
     keys = list(differing.columns)
 
     def cell(key: Hashable, value: object) -> Cell:
@@ -46,13 +48,22 @@ def config_differences(runs: Sequence[Run], differing: pd.DataFrame, baseline: i
         files = differing_files(runs)
         more = f" and {len(files) - _MOST_FILES} more" * (len(files) > _MOST_FILES)
         note += f" Input files that differ: {', '.join(files[:_MOST_FILES])}{more}."
-    return View("What differs", ["Scenario", *keys], rows, note, labels=len(keys) + 1)
+    head = ["Scenario", *keys]
+    # In a sweep a run's folder is its number, and needs no column.
+    if any(run.folder and run.folder.name != str(at) for at, run in scenarios.runs.items()):
+        head.append("Folder")
+        rows = [
+            [*row, Cell(str(run.folder or ABSENT))] for row, run in zip(rows, runs, strict=True)
+        ]
+    return View("What differs", head, rows, note, labels=len(head))
 
 
 def headline_year(comparison: Comparison) -> int:
     """The latest last year of data, or the nearest year to it that all runs report."""
-    latest = max(run.record["years"]["last"] for run in comparison.runs)
-    return int(min(latest, *(run.life_expectancy["year"].max() for run in comparison.runs)))
+    latest = max(run.record["years"]["last"] for run in comparison.runs.values())
+    return int(
+        min(latest, *(run.life_expectancy["year"].max() for run in comparison.runs.values()))
+    )
 
 
 def shown(comparison: Comparison, kind: str, year: int | None) -> pd.DataFrame:
@@ -79,7 +90,7 @@ def against_baseline(comparison: Comparison, kind: str, year: int | None) -> Vie
         return Cell(number(row["best_estimate"]), change)
 
     results = shown(comparison, kind, year)
-    head, rows = _by_scenario(comparison, range(len(comparison.runs)), results, cell)
+    head, rows = _by_scenario(comparison, list(comparison.runs), results, cell)
     if kind == "annuity":
         title = f"{MEASURE_NAMES[kind]} on 1 January {spans(results['year'])}"
         terms = annuity_terms(comparison.runs[comparison.baseline])
@@ -94,7 +105,7 @@ def against_baseline(comparison: Comparison, kind: str, year: int | None) -> Vie
 def by_model(comparison: Comparison) -> Iterator[View]:
     """For each model, the two tables that the paper gives: dynamics, and cohort life expectancy."""
     models = defaultdict(list)
-    for scenario, run in enumerate(comparison.runs):
+    for scenario, run in comparison.runs.items():
         models[run.config["model"]["name"]].append(scenario)
     year = headline_year(comparison)
     for model, scenarios in models.items():
@@ -141,8 +152,8 @@ def ranking(ranked: Ranking, age: int) -> View:
         ]
         for _, row in ranked.summary[ranked.summary["age"] == age].iterrows()
     ]
-    scores = ranked.runs[0].tables["scores"]
-    levels = ranked.runs[0].config["projection"]["quantiles"]
+    best = ranked.runs[ranked.summary["scenario"].iloc[0]]
+    scores, levels = best.tables["scores"], best.config["projection"]["quantiles"]
     note = (
         f"Means over the sexes and the years {spans(scores['year'])}, forecast from "
         f"{spans(scores['origin'])}. CRPS, error and bias are in years; lower is better, and a "
@@ -155,10 +166,10 @@ def ranking(ranked: Ranking, age: int) -> View:
     return View(f"Forecasts of period life expectancy at age {age}", head, rows, note, 2)
 
 
-def shared_warnings(runs: Sequence[Run]) -> list[str]:
+def shared_warnings(runs: Mapping[int, Run]) -> list[str]:
     """Each warning once, with the scenarios that have it."""
     scenarios = defaultdict(list)
-    for scenario, run in enumerate(runs):
+    for scenario, run in runs.items():
         for warning in run.warnings:
             scenarios[warning].append(scenario)
     return [

@@ -16,6 +16,7 @@ from mortplug._report.views import View
 from mortplug._runs.comparison import Comparison
 from mortplug._runs.format import SYNTHETIC_NOTICE
 from mortplug._runs.run import Run
+from mortplug._runs.scenarios import Scenarios, any_synthetic
 from mortplug._wording import printable
 
 
@@ -35,7 +36,7 @@ def show_sources(sources: pd.DataFrame, *, synthetic: bool) -> None:
 
 def show_comparison(comparison: Comparison) -> None:
     if comparison.runs:
-        _notice(any(run.record["synthetic"] for run in comparison.runs))
+        _notice(any_synthetic(comparison))
         year = comparison_views.headline_year(comparison)
         _table(comparison_views.against_baseline(comparison, "cohort", year))
     _troubles(comparison)
@@ -43,7 +44,7 @@ def show_comparison(comparison: Comparison) -> None:
 
 def show_ranking(ranking: Ranking) -> None:
     if len(ranking.summary):
-        _notice(any(run.record["synthetic"] for run in ranking.runs))
+        _notice(any_synthetic(ranking))
         _table(comparison_views.ranking(ranking, ranking.summary["age"].min()))
     _troubles(ranking)
 
@@ -54,7 +55,7 @@ def show_path(what: str, path: Path) -> None:
     print(printable(f"{what}: {path}"))
 
 
-def _troubles(results: Comparison | Ranking) -> None:
+def _troubles(results: Scenarios) -> None:
     for warning in comparison_views.shared_warnings(results.runs):
         warn(warning)
     for job, overrides, reason in results.failures.itertuples(index=False):

@@ -80,7 +80,7 @@ def _about(book: Any, run: Run) -> None:
 def _sheet(book: Any, run: Run, name: str, table: pd.DataFrame, decimals: str) -> str:
     sheet = book.add_worksheet(name)
     if run.record["synthetic"]:
-        sheet.set_header("Synthetic data")
+        sheet.set_header("&CSynthetic data")
     heading = book.add_format({"bold": True, "bottom": 1, "align": "right"})
     fraction, text = book.add_format({"num_format": decimals}), book.add_format({"align": "right"})
     for column, (label, values) in enumerate(table.items()):

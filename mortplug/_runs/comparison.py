@@ -1,4 +1,4 @@
-"""Runs side by side: what changed in the config, and what that did to the numbers."""
+"""Runs against a baseline: what changed in the config, and what that did to the numbers."""
 
 from collections.abc import Sequence
 from os import PathLike
@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from mortplug._errors import InputError
-from mortplug._runs.differences import differences, labels
-from mortplug._runs.finding import Failure, failure_table, find_runs
+from mortplug._notes import warn
+from mortplug._runs.finding import Failure, find_runs, identity
 from mortplug._runs.run import Run
+from mortplug._runs.scenarios import Scenarios
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -18,32 +19,32 @@ if TYPE_CHECKING:
 _CELL = ["kind", "sex", "age", "year"]
 
 
-class Comparison:
-    """Several runs against a baseline.
+class Comparison(Scenarios):
+    """Several runs against a baseline, as `mortplug.compare` gives them.
 
     Attributes:
-        runs: The runs. A scenario's number is its place here.
-        labels: For each run, the keys in which it differs from the others.
+        runs: By scenario number.
+        labels: By number, the keys in which a run differs from the others.
         baseline: The number of the run that differences are taken from.
-        differences: A row for each scenario, and a column for each config key that differs.
-        results: The rows of comparison.csv: every life expectancy and annuity of every scenario.
+        differences: A row for each run, and a column for each config key that differs.
+        results: Every life expectancy and annuity of every run, with its difference.
         failures: A row for each job that has no results, with the reason.
     """
 
-    def __init__(
-        self, runs: Sequence[Run], baseline: int = 0, failures: Sequence[Failure] = ()
-    ) -> None:
-        for run in runs:
+    def __init__(self, found: Sequence[Run | Failure], baseline: Run | int) -> None:
+        if isinstance(baseline, Run):
+            found = list({identity(each): each for each in (*found, baseline)}.values())
+            baseline = [*map(identity, found)].index(identity(baseline))
+        if baseline not in range(len(found)):
+            raise InputError(f"The baseline must be a run, or a number from 0 to {len(found) - 1}.")
+        super().__init__(found)
+        for run in self.runs.values():
             if run.record["kind"] != "projection":
-                raise InputError(
-                    f"{run.folder} holds a backtest, and has no projection to compare."
-                )
-        self.runs, self.baseline = list(runs), baseline
-        differing = differences(runs)
-        self.labels = labels(differing, len(runs))
-        self.differences = pd.DataFrame(differing, index=range(len(runs)), dtype=object)
-        self.failures = failure_table(failures)
-        self.results = self._results() if runs else pd.DataFrame()
+                raise InputError(f"{run.folder} is a backtest, and has no projection to compare.")
+        self.baseline = baseline if baseline in self.runs else min(self.runs, default=baseline)
+        if self.baseline != baseline:
+            warn(f"Scenario {baseline} failed, so scenario {self.baseline} is the baseline.")
+        self.results = self._results() if self.runs else pd.DataFrame()
 
     def figures(self) -> "dict[str, Figure]":
         """The figures of comparison.html, by name."""
@@ -61,59 +62,27 @@ class Comparison:
         return f"<Comparison of {len(self.runs)} runs that differ in {list(self.differences)}>"
 
     def _results(self) -> pd.DataFrame:
-        each = [
-            pd.concat([run.life_expectancy, run.tables["annuities"].assign(kind="annuity")])
-            if len(run.tables["annuities"])
-            else run.life_expectancy
-            for run in self.runs
-        ]
-        results = pd.concat(dict(enumerate(each)), names=["scenario"]).reset_index(0)
-        base = each[self.baseline][[*_CELL, "best_estimate"]].rename(
-            columns={"best_estimate": "baseline"}
-        )
+        each = {number: _results_of(run) for number, run in self.runs.items()}
+        results = pd.concat(each, names=["scenario"]).reset_index(0)
+        base = each[self.baseline][_CELL].assign(baseline=each[self.baseline]["best_estimate"])
         results = results.merge(base, on=_CELL, how="left")
         results["difference"] = results["best_estimate"] - results["baseline"]
         results["difference_percent"] = 100 * results["difference"] / results["baseline"]
-        results.insert(1, "label", [self.labels[number] for number in results["scenario"]])
+        results.insert(1, "label", results["scenario"].map(self.labels))
         return results
 
 
-def gather(sources: Sequence[Run | Path], baseline: Run | Path | str | int | None) -> Comparison:
-    """Compare runs, and all runs in folders. `baseline` is a number, a folder or a run."""
-    runs, failures = collect(sources)
-    return Comparison(*with_baseline(runs, baseline), failures)
+def baseline_named(name: str | Path) -> Run | int:
+    """A scenario's number, or the run in a folder."""
+    if isinstance(name, str) and name.isdecimal():
+        return int(name)
+    found = find_runs([Path(name).expanduser()])
+    if len(found) > 1 or not isinstance(found[0], Run):
+        raise InputError(f"The baseline must be one finished run, and {name} is not.")
+    return found[0]
 
 
-def collect(sources: Sequence[Run | Path]) -> tuple[list[Run], list[Failure]]:
-    runs: dict[object, Run] = {}
-    failures = []
-    for source in sources:
-        found, failed = ([source], []) if isinstance(source, Run) else find_runs([source])
-        runs |= {run.folder.resolve() if run.folder else run: run for run in found}
-        failures += failed
-    return list(runs.values()), failures
-
-
-def with_baseline(
-    runs: list[Run], baseline: Run | Path | str | int | None
-) -> tuple[list[Run], int]:
-    """The runs, with the baseline added at the end if it is not among them, and its place."""
-    if baseline is None:
-        return runs, 0
-    if isinstance(baseline, int) or (isinstance(baseline, str) and baseline.isdecimal()):
-        if int(baseline) in range(len(runs)):
-            return runs, int(baseline)
-        if not Path(str(baseline)).is_dir():
-            raise InputError(
-                f"The baseline must be a run folder, or a number from 0 to {len(runs) - 1}."
-            )
-    named, _ = collect(
-        [baseline if isinstance(baseline, Run) else Path(str(baseline)).expanduser()]
-    )
-    if len(named) != 1:
-        raise InputError(
-            f"The baseline must be one finished run, and {baseline} holds {len(named)}."
-        )
-    homes = [run.folder.resolve() if run.folder else run for run in (*runs, *named)]
-    place = homes.index(homes[-1])
-    return (runs if place < len(runs) else runs + named), place
+def _results_of(run: Run) -> pd.DataFrame:
+    annuities = run.tables["annuities"].assign(kind="annuity")
+    tables = [run.life_expectancy, *[annuities] * bool(len(annuities))]
+    return pd.concat(tables, ignore_index=True)

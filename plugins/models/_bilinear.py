@@ -50,7 +50,7 @@ def fit_bilinear(data: Mortality, log_offset: Floats | float, level: Level, labe
     """
     _require_exposure(data, label)
     base = data.exposure * np.exp(log_offset)
-    pattern = _age_plus_year(data.deaths, base, level)
+    pattern = _age_plus_year(data.deaths, base, level, relative=np.ndim(log_offset) > 0)
     empty = (data.deaths < 0.5) & (base > 0)
     for pseudo in (0, *_PSEUDO_DEATHS):
         fit = _maximise(data.deaths + pseudo, base + pseudo * np.exp(-pattern), level)
@@ -79,13 +79,17 @@ def _require_exposure(data: Mortality, label: str) -> None:
             )
 
 
-def _age_plus_year(deaths: Floats, base: Floats, level: Level) -> Floats:
-    """Log rates [age, year] with a term for the age and one for the year. Always finite."""
+def _age_plus_year(deaths: Floats, base: Floats, level: Level, *, relative: bool) -> Floats:
+    """Log rates [age, year] with a term for the age and one for the year. Always finite.
+
+    Where the rates are `relative` to a pool's, an age with few deaths leans on all the others.
+    """
+    made_up, made_up_base = (1, base.sum() / (deaths.sum() + 1)) if relative else (0.5, 0)
     by_age = np.ones(len(base))
     by_year = np.ones(base.shape[1])
     for _ in range(3):
         if level == "free":
-            by_age = (deaths.sum(axis=1) + 0.5) / (base @ by_year)
+            by_age = (deaths.sum(axis=1) + made_up) / (base @ by_year + made_up_base)
         by_year = (deaths.sum(axis=0) + 0.5) / (by_age @ base)
     return np.log(np.outer(by_age, by_year))
 

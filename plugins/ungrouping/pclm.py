@@ -15,6 +15,7 @@ from mortplug.plugin import (
     Ungrouping,
     hookimpl,
     option,
+    warn,
 )
 
 from ._buckets import bucket_ages, fill, match
@@ -35,6 +36,15 @@ class CompositeLink(Ungrouping):
             raise InputError(f"ungrouping.smoothing must be positive, not {self.smoothing:g}.")
 
     def ungroup(self, panel: Panel) -> Sequence[Population]:
+        wanted = (b for p in panel.populations for b in p.death_buckets.values())
+        if any(
+            ((b.last - b.first >= 10) & (b.last < OPEN_AGE)).any() or b.first[-1] < 80
+            for b in wanted
+        ):
+            warn(
+                "ungrouping=pclm knows nothing of the ages within a bucket, and some buckets are "
+                "over ten years wide: single ages may be 10% off, or more."
+            )
         return [fill(population, self._exposure, self._deaths) for population in panel.populations]
 
     def _exposure(self, population: Population, column: int, buckets: Buckets) -> Floats:

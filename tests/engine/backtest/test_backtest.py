@@ -42,14 +42,14 @@ def test_nothing_after_an_origin_reaches_its_fit(tmp_path):
     """The origin year comes in buckets, so ungrouping could look ahead too."""
     table = demo_table()
     origin = table.query("year == 2015")
-    bands = origin.assign(age=np.where(origin["age"] < 65, "0-64", "65+"))
+    bands = origin.assign(age=[f"{x // 5 * 5}-{x // 5 * 5 + 4}" for x in origin["age"]])
     bands = bands.groupby(["country", "sex", "year", "age"], as_index=False).sum()
 
     def scores(factor):
         single = table.query("year != 2015")
         single = single.assign(deaths=single["deaths"] * np.where(single["year"] > 2015, factor, 1))
         files = saved(tmp_path, single=single, bands=bands)
-        overrides = ("ungrouping=pclm", "simulation.paths=50", "backtest.origins=[2015]")
+        overrides = ("ungrouping=cohort", "simulation.paths=50", "backtest.origins=[2015]")
         return backtest(scenario(*files, *DEMO, *overrides)).tables["scores"]
 
     one, other = scores(1), scores(1.2)

@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import pandas as pd
 import pytest
 from pytest import approx
@@ -21,7 +23,7 @@ def listed(folder, **tables):
 
 
 def in_buckets(table, starts, factor=1.0):
-    labels = [f"{a}-{b - 1}" for a, b in zip(starts, starts[1:], strict=False)] + [f"{starts[-1]}+"]
+    labels = [f"{a}-{b - 1}" for a, b in pairwise(starts)] + [f"{starts[-1]}+"]
     ages = pd.cut(table["age"], [*starts, 200], right=False, labels=labels)
     summed = table.groupby(["country", "sex", "year", ages])[["deaths", "exposure"]].sum()
     return (summed * factor).reset_index()

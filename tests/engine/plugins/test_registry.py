@@ -66,7 +66,8 @@ def test_loose_plugins_of_the_other_kinds(loose, tmp_path):
         class Still(Dynamics):
             def fit(self, series):
                 weight = {("M", "weight"): series.weights.mean()}
-                return Process(lambda noise: series.values[:, -1:, None] + 0 * noise, weight, np.eye(4))
+                last = series.values[:, -1:, None]
+                return Process(lambda noise: last + 0 * noise, weight, np.eye(4))
 
         hookimpl(register_data_sources := lambda: {"mine": Source})
         hookimpl(register_weightings := lambda: {"halves": Halves})

@@ -112,7 +112,7 @@ FRAGILE = """
         above: float = 1.0
 
         def close(self, forces, ages):
-            return {s: np.where(mu[-1] < self.above, np.ones((30, 1)), np.nan) for s, mu in forces.items()}
+            return {"M": np.where(forces["M"][-1] < self.above, np.ones((30, 1)), np.nan)}
 
     @hookimpl
     def register_closures():
@@ -122,9 +122,11 @@ FRAGILE = """
 
 def test_paths_that_cannot_be_closed_are_counted_and_never_clipped(loose):
     loose("fragile.py", FRAGILE)
-    recent = ("closure=fragile", "years.first=2005", "simulation.paths=1000", "sexes=[M]")
-    highest = forces(run(*recent), "M").loc[90].max()
-    result = run(*recent, f"closure.above={highest * 1.02}")
+    recent = ("closure=fragile", "years.first=2012", "simulation.paths=1000", "sexes=[M]")
+    whole = run(*recent, "projection.q_ages=[90]")
+    rare = -np.log1p(-whole.tables["death_probability"]["q0.995"].max())
+    highest = forces(whole, "M").loc[90].max()
+    result = run(*recent, f"closure.above={rare}")
     assert "of 1,000 paths have forces that closure=fragile cannot close" in result.warnings[0]
     assert np.isfinite(expectancy(result, "cohort", "M", 0, 2020)).all()
     with pytest.raises(InputError, match="no positive, finite forces of mortality for sex M"):

@@ -16,7 +16,7 @@ def test_only_what_differs_is_shown(base):
     other = run("closure=coale_kisker", "simulation.threads=1", "output.figures=svg")
     comparison = mortplug.compare([base, other])
     assert comparison.differences.to_dict("list") == {"closure": ["kannisto", "coale_kisker"]}
-    assert comparison.labels == ["closure=kannisto", "closure=coale_kisker"]
+    assert comparison.labels == {0: "closure=kannisto", 1: "closure=coale_kisker"}
 
 
 def test_other_files_and_versions_are_differences(base):

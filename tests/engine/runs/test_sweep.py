@@ -66,7 +66,7 @@ def test_a_failed_job_stops_no_other_and_is_listed(cli, tmp_path):
     status, _, err = cli("-m", "weighting.weight=7,0,1", "hydra.sweep.dir=s", *QUICK)
     assert status == 2
     assert "Job 0 (weighting.weight=7) failed: weighting.weight must be from 0 to 1" in err
-    assert "Job 0 failed, so job 1 is the baseline" in err
+    assert "Scenario 0 failed, so scenario 1 is the baseline" in err
     assert "must be from 0 to 1, not 7" in (tmp_path / "s" / "comparison.html").read_text()
     rows = pd.read_csv(tmp_path / "s" / "comparison.csv")
     assert rows.groupby("status")["label"].nunique().to_dict() == {"complete": 2, "failed": 1}

@@ -1,5 +1,7 @@
 """Iterated least squares against a general optimiser, on a likelihood written out in full."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -33,7 +35,7 @@ def optimised(data, max_phi=2):
         theta, c, phi, *root = point
         root = np.array([[root[0], 0], root[1:]])
         total, transition = 0, np.diag([1, phi])
-        for start, end in zip(known, known[1:], strict=False):
+        for start, end in pairwise(known):
             mean, covariance = data.values[:, start], np.zeros((2, 2))
             for _ in range(end - start):
                 mean = transition @ mean + [theta, c]
