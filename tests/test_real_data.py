@@ -128,8 +128,12 @@ def test_iabe_2020_from_its_parameters(real_data):
     refit = run(*folder(real_data, "current"), "experiment=iabe2020", "simulation.paths=10000")
     comparison = mortplug.compare([refit], baseline=result)
     assert comparison.labels == {0: "model=li_lee", 1: "model=published"}
+    row = comparison.results.query("kind == 'cohort' and sex == 'M' and age == 0 and year == 2020")
+    gap = cohort(refit, "M0")["best_estimate"] - cohort(result, "M0")["best_estimate"]
+    assert list(row["difference"]) == approx([gap, 0])
     # HMD has revised its data since, so the refit is near the standard and not on it.
-    assert 0 < comparison.results.query("scenario == 0")["difference"].abs().max() < 0.3
+    for key in ("theta_M", "theta_F"):
+        assert dynamics(refit)[key] == approx(dynamics(result)[key], abs=0.002)
 
 
 def test_the_overlay_forecasts_2023_better_than_a_refit(real_data):

@@ -1,6 +1,7 @@
 """The short version, for the terminal. Text from files and configs is never read as markup."""
 
 import sys
+import textwrap
 from pathlib import Path
 
 import pandas as pd
@@ -90,4 +91,4 @@ def _table(view: View) -> None:
         )
     _line(f"\n{view.title}", "bold")
     _console().print(table)
-    _line(view.note, "dim")
+    _line(textwrap.fill(view.note, min(_console().width, 100)), "dim")

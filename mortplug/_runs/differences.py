@@ -17,14 +17,18 @@ _IGNORED = ("output.", "simulation.threads")
 def differences(runs: Sequence[Run]) -> dict[str, list[Any]]:
     """For each key that differs, its value in each run: None where a run has no such key.
 
-    An option that only one plugin has is no difference of its own, unless its values differ.
+    A run has no say in a group that it lacks altogether, as a stored model lacks `data`.
     """
     flat = [_flat(run) for run in runs]
     found = {}
     for key in dict.fromkeys(key for values in flat for key in values):
-        given = [values[key] for values in flat if key in values]
-        absence_counts = key.endswith(" version") and len(given) < len(runs)
-        if any(value != given[0] for value in given) or absence_counts:
+        group = key.partition(".")[0]
+        given = [
+            values.get(key)
+            for run, values in zip(runs, flat, strict=True)
+            if group in run.config or not _is_config(key)
+        ]
+        if any(value != given[0] for value in given):
             found[key] = [values.get(key) for values in flat]
     return found
 
@@ -39,7 +43,7 @@ def differing_files(runs: Sequence[Run]) -> list[str]:
 
 def labels(differing: Mapping[str, list[Any]], count: int) -> list[str]:
     """Each run's differing keys in short. Files and versions are named only if nothing else is."""
-    config = {k: v for k, v in differing.items() if k != INPUTS and not k.endswith(" version")}
+    config = {k: v for k, v in differing.items() if _is_config(k) and not _implied(k, differing)}
     for keys in (config, differing):
         named = [label({key: values[i] for key, values in keys.items()}) for i in range(count)]
         if len(set(named)) == count:
@@ -58,12 +62,24 @@ def label(values: Mapping[str, Any]) -> str:
         return end if ends[end] == 1 and end in ("weight", "half_life", "max_phi") else key
 
     return ", ".join(
-        f"{short(key)}={show(value)}" for key, value in values.items() if value is not None
+        f"{short(key)}={show(value)}"
+        for key, value in values.items()
+        if value not in (None, "null")
     )
 
 
 def show(value: Any) -> str:
     return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def _is_config(key: str) -> bool:
+    return key != INPUTS and not key.endswith(" version")
+
+
+def _implied(key: str, differing: Mapping[str, list[Any]]) -> bool:
+    """Whether this is an option whose value goes with the choice of its plugin."""
+    plugins = differing.get(key.partition(".")[0]) if "." in key else None
+    return bool(plugins and len({*zip(plugins, differing[key], strict=True)}) == len(set(plugins)))
 
 
 def flat_config(run: Run) -> dict[str, Any]:

@@ -81,7 +81,7 @@ def scenario_of(*overrides):
     return assemble(Composed(overrides, registry()).single(), registry())
 
 
-def projection(job, paths, repeats):
+def projection(job, paths, repeats, in_a_row=1):
     """Drawing, projecting and closing every path, and their quantiles."""
     scenario = scenario_of(*job, f"simulation.paths={paths}")
     with _pipeline.running(scenario):
@@ -94,7 +94,7 @@ def projection(job, paths, repeats):
             result = _pipeline.project(scenario, fitted, plan)
             result_tables.tables(scenario, calibration, (), plan, result)
 
-        return seconds(work, repeats)
+        return seconds(lambda: [work() for _ in range(in_a_row)], repeats) / in_a_row
 
 
 def fitting(job):
@@ -147,7 +147,9 @@ def main(folder):
     against_floor("Projection stage of the job", small, 2)
     whole, megabytes = process(*job, repeats=3)
     against_floor("The job as a whole process", whole, 6, (round(megabytes), 400, "MB"))
-    large, (_, megabytes) = projection(job, 100_000, 2), process(*job, "simulation.paths=100000")
+    # Ten small ones in a row last as long as a large one, and so meet the same noise.
+    small, large = projection(job, 10_000, 2, in_a_row=10), projection(job, 100_000, 2)
+    _, megabytes = process(*job, "simulation.paths=100000")
     row(
         "100,000 paths",
         large,

@@ -15,7 +15,8 @@ def base():
 def test_only_what_differs_is_shown(base):
     other = run("closure=coale_kisker", "simulation.threads=1", "output.figures=svg")
     comparison = mortplug.compare([base, other])
-    assert comparison.differences.to_dict("list") == {"closure": ["kannisto", "coale_kisker"]}
+    assert {key.partition(".")[0] for key in comparison.differences} == {"closure"}
+    assert list(comparison.differences["closure.span"]) == [11, None]
     assert comparison.labels == {0: "closure=kannisto", 1: "closure=coale_kisker"}
 
 
