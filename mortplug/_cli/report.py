@@ -6,8 +6,7 @@ from pathlib import Path
 from mortplug._errors import InputError
 from mortplug._report import terminal
 from mortplug._report.run_report import write_report
-from mortplug._runs.format import read_run
-from mortplug._runs.replacing import SWEEP
+from mortplug._runs.format import SWEEP, read_run
 from mortplug._runs.run import Run
 
 

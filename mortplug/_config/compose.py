@@ -74,8 +74,12 @@ class Composed:
             return str(OmegaConf.select(self._config, "output.baseline") or 0)
 
     def folder(self, *, sweep: bool) -> Path:
+        """An experiment may be a sweep or a run, so whichever key was typed serves for both."""
+        order = ("sweep", "run") if sweep else ("run", "sweep")
+        typed = {override.key_or_group for override in self._parsed}
+        kind = next((kind for kind in order if f"hydra.{kind}.dir" in typed), order[0])
         with _as_input_errors():
-            return Path(str(self._config.hydra["sweep" if sweep else "run"].dir)).expanduser()
+            return Path(str(self._config.hydra[kind].dir)).expanduser()
 
     def jobs(self) -> list[list[str]]:
         """The overrides of each job of the sweep. What the user typed beats an experiment."""
@@ -110,6 +114,8 @@ class Composed:
                 continue
             known = self._loader.get_group_options(group)
             swept = override.is_sweep_override()
+            if swept and group == "experiment":
+                raise InputError("Run one experiment at a time, then `mortplug compare` them.")
             for name in override.sweep_iterator() if swept else [override.value()]:
                 if name in known or (name is None and group == "experiment"):
                     continue

@@ -80,6 +80,8 @@ def _overlays(comparison: Comparison) -> Iterator[Plot]:
             caption = "Lines are best estimates, and bands span the outer quantiles."
             if len(scenarios) > _MOST_FANS:
                 caption = "Best estimates, from dark to light in order, and the baseline's band."
+            if by == "effect":
+                caption += " A period effect's sign and scale are a convention of its own fit."
             figure = _overlay(comparison, scenarios, tables, by, unit)
             yield Plot(f"{name}_{number}", f"{title}{group and ': '}{group}", caption, figure)
 

@@ -47,7 +47,8 @@ def config_differences(scenarios: Scenarios, baseline: int | None) -> View:
     if INPUTS in keys:
         files = differing_files(runs)
         more = f" and {len(files) - _MOST_FILES} more" * (len(files) > _MOST_FILES)
-        note += f" Input files that differ: {', '.join(files[:_MOST_FILES])}{more}."
+        listed = ", ".join(files[:_MOST_FILES]) + more
+        note += f" Input files (shown as a digest) that differ: {listed}."
     head = ["Scenario", *keys]
     # In a sweep a run's folder is its number, and needs no column.
     if any(run.folder and run.folder.name != str(at) for at, run in scenarios.runs.items()):
@@ -161,7 +162,9 @@ def ranking(ranked: Ranking, age: int) -> View:
         f"{max(levels) - min(levels):.0%}. The deviance is per cell, over all fitted ages."
     )
     if not ranked.like_for_like:
-        note += " These scenarios were not scored on the same cells, so their ranks mean little."
+        note += (
+            " These scenarios were not scored on the same observations, so their ranks mean little."
+        )
     head = ["Rank", "Scenario", "CRPS", "Error", "Bias", "Coverage", "Deviance"]
     return View(f"Forecasts of period life expectancy at age {age}", head, rows, note, 2)
 

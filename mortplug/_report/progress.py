@@ -9,8 +9,7 @@ from pathlib import Path
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
-from mortplug._runs.finding import job_records
-from mortplug._runs.format import read_json
+from mortplug._runs.format import job_folders
 from mortplug._wording import printable
 
 _POLL_SECONDS = 0.25
@@ -26,12 +25,10 @@ def watching(folder: Path, jobs: Sequence[str]) -> Iterator[None]:
         last_look = False
         while not last_look:
             last_look = over.wait(_POLL_SECONDS)
-            for path in job_records(folder):
-                if path not in seen:
-                    seen.add(path)
-                    record = read_json(path)
-                    job = record["job"]
-                    tell(f"[{len(seen)}/{len(jobs)}] job {job} {record['status']}: {jobs[job]}")
+            for home, record in job_folders(folder, known=seen):
+                seen.add(home)
+                job = record["job"]
+                tell(f"[{len(seen)}/{len(jobs)}] job {job} {record['status']}: {jobs[job]}")
 
     with _display(len(jobs)) as tell:
         watcher = threading.Thread(target=watch, args=[tell], daemon=True)

@@ -12,6 +12,7 @@ from mortplug._notes import warn
 from mortplug._runs.finding import Failure, find_runs, identity
 from mortplug._runs.run import Run
 from mortplug._runs.scenarios import Scenarios
+from mortplug._wording import spans
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -45,6 +46,11 @@ class Comparison(Scenarios):
         if self.baseline != baseline:
             warn(f"Scenario {baseline} failed, so scenario {self.baseline} is the baseline.")
         self.results = self._results() if self.runs else pd.DataFrame()
+        if (
+            len(years := {y for run in self.runs.values() for y in run.tables["annuities"]["year"]})
+            > 1
+        ):
+            warn(f"Annuities of {spans(years)} are not compared. Give all runs one annuity.year.")
 
     def figures(self) -> "dict[str, Figure]":
         """The figures of comparison.html, by name."""

@@ -100,7 +100,7 @@ def _flat(run: Run) -> dict[str, Any]:
         flat = {key: value for key, value in flat.items() if not key.startswith("backtest.")}
     digests = sorted(map(str, run.record["inputs"].values()))
     flat[INPUTS] = (
-        f"set {hashlib.sha256(str(digests).encode()).hexdigest()[:6]}" if digests else "none"
+        f"#{hashlib.sha256(str(digests).encode()).hexdigest()[:6]}" if digests else "none"
     )
     return flat | {
         f"{name} version": str(version) for name, version in run.record["versions"].items()

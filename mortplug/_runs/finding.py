@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from mortplug._errors import InputError
-from mortplug._runs.format import RECORD, read_json, read_run
-from mortplug._runs.replacing import SWEEP
+from mortplug._runs.format import RECORD, SWEEP, job_folders, read_json, read_run, subfolders
 from mortplug._runs.run import Run
 
 #: Tables that can be large, and that no comparison uses.
@@ -41,30 +40,19 @@ def identity(found: Run | Failure) -> object:
     return found.folder.resolve() if isinstance(found, Run) and found.folder else found
 
 
-def job_records(folder: Path) -> Iterator[Path]:
-    """The run.json of each job that has ended, wherever `hydra.sweep.subdir` put it."""
-    for child in _children(folder):
-        yield from [child / RECORD] if (child / RECORD).exists() else job_records(child)
-
-
 def _search(folder: Path) -> Iterator[Run | Failure]:
     if (folder / RECORD).exists():
         yield _open(folder, str(folder))
     elif (folder / SWEEP).exists():
-        jobs = {read_json(path).get("job"): path.parent for path in job_records(folder)}
+        jobs = {record.get("job"): home for home, record in job_folders(folder)}
         for number, overrides in enumerate(read_json(folder / SWEEP).get("jobs", [])):
             if number in jobs:
                 yield _open(jobs[number], str(overrides))
             else:
                 yield Failure(str(overrides), "It did not finish.")
     else:
-        for child in _children(folder):
+        for child in subfolders(folder):
             yield from _search(child)
-
-
-def _children(folder: Path) -> list[Path]:
-    found = (p for p in folder.iterdir() if p.is_dir() and not p.is_symlink() and p.name[0] != ".")
-    return sorted(found, key=lambda path: (len(path.name), path.name))
 
 
 def _open(folder: Path, overrides: str) -> Run | Failure:

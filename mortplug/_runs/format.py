@@ -5,7 +5,7 @@ reading does without them. Any other change needs a new FORMAT, and a migration 
 """
 
 import json
-from collections.abc import Mapping
+from collections.abc import Container, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,7 @@ from mortplug._csv import read_csv, write_csv
 from mortplug._errors import InputError
 
 FORMAT = 1
-RECORD = "run.json"
+RECORD, SWEEP = "run.json", "sweep.json"
 SYNTHETIC_NOTICE = (
     "Synthetic data: the countries are fictional, and no figure describes real people."
 )
@@ -124,3 +124,25 @@ def _read_table(path: Path, rows: object) -> pd.DataFrame:
             f"{path} is damaged: {error}. Restore it, or run the scenario again."
         ) from None
     return table
+
+
+def job_folders(folder: Path, known: Container[Path] = ()) -> Iterator[tuple[Path, dict[str, Any]]]:
+    """The folder and record of each job of a sweep that has ended, other than those `known`.
+
+    `hydra.sweep.subdir` may put them at any depth, among other runs. They bear their sweep's id.
+    """
+    own = read_json(folder / SWEEP).get("id")
+    for home in _run_folders(folder):
+        if home not in known and (record := read_json(home / RECORD)).get("sweep") == own:
+            yield home, record
+
+
+def subfolders(folder: Path) -> list[Path]:
+    """Those that are not hidden, with numbers in their order."""
+    found = (p for p in folder.iterdir() if p.is_dir() and not p.is_symlink() and p.name[0] != ".")
+    return sorted(found, key=lambda path: (len(path.name), path.name))
+
+
+def _run_folders(folder: Path) -> Iterator[Path]:
+    for child in subfolders(folder):
+        yield from [child] if (child / RECORD).exists() else _run_folders(child)

@@ -21,11 +21,13 @@ class Job:
     """Runs a config and writes its folder. A failure is written too, and stops no other job."""
 
     work: Callable[[Scenario], Run]
+    sweep: str
     shares_cores: bool
 
     def __call__(self, config: DictConfig) -> None:
         hydra = HydraConfig.get()
-        folder, number = Path(hydra.runtime.output_dir), int(hydra.job.num)
+        folder = Path(hydra.runtime.output_dir)
+        place = {"sweep": self.sweep, "job": int(hydra.job.num)}
         try:
             # A worker has none of the parent's globals, so it finds the plugins itself.
             scenario = assemble(values(config), registry())
@@ -34,13 +36,13 @@ class Job:
                 scenario = scenario.with_settings(simulation=replace(simulation, threads=1))
             run = self.work(scenario)
             report = bool(scenario.settings.output.report) and run.record["kind"] == "projection"
-            replace(run, record={**run.record, "job": number}).save(folder, report=report)
+            replace(run, record={**run.record, **place}).save(folder, report=report)
         except (Exception, SystemExit) as error:
             known = isinstance(error, InputError | PluginError)
             failure = {
                 "format": FORMAT,
                 "status": "failed",
-                "job": number,
+                **place,
                 "reason": str(error) if known else f"{type(error).__name__}: {error}",
                 "exit": 2 if isinstance(error, InputError) else 1,
                 "warnings": getattr(error, "__notes__", []),

@@ -9,9 +9,8 @@ from pathlib import Path
 
 from mortplug._errors import InputError
 from mortplug._notes import warn
-from mortplug._runs.format import RECORD, TABLES
+from mortplug._runs.format import RECORD, SWEEP, TABLES, job_folders
 
-SWEEP = "sweep.json"
 _MARKERS = (RECORD, SWEEP)
 _OURS = {
     *(f"{name}.csv" for name in (*TABLES, "comparison", "backtest")),
@@ -55,11 +54,9 @@ def replacing(folder: Path) -> Iterator[Path]:
 def _set_aside(folder: Path, incoming: set[str]) -> None:
     is_run, is_sweep = ((folder / marker).exists() for marker in _MARKERS)
     ours = {*_MARKERS, *_OURS} if is_run or is_sweep else set()
-    earlier = [
-        path
-        for path in folder.iterdir()
-        if path.name in incoming | ours or (is_sweep and (path / RECORD).exists())
-    ]
+    if is_sweep:
+        ours |= {home.relative_to(folder).parts[0] for home, _ in job_folders(folder)}
+    earlier = [path for path in folder.iterdir() if path.name in incoming | ours]
     if not earlier:
         return
     places = (folder / ".replaced" / str(number) for number in itertools.count(1))

@@ -1,5 +1,6 @@
 """Run every job of a sweep under a Hydra launcher."""
 
+import uuid
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -8,9 +9,9 @@ from mortplug._config.scenario import Scenario
 from mortplug._errors import InputError
 from mortplug._notes import warn
 from mortplug._report.progress import watching
-from mortplug._runs.format import FORMAT, write_json
+from mortplug._runs.format import FORMAT, SWEEP, write_json
 from mortplug._runs.job import Job
-from mortplug._runs.replacing import SWEEP, replacing
+from mortplug._runs.replacing import replacing
 from mortplug._runs.run import Run
 
 MAX_JOBS = 10_000
@@ -24,12 +25,12 @@ def sweep(
         raise InputError(
             f"The sweep has {len(jobs):,} jobs, and the limit is {MAX_JOBS:,}. Split it."
         )
-    names = _swept(jobs)
+    names, job = _swept(jobs), Job(work, uuid.uuid4().hex, shares_cores=not config.is_serial)
     with replacing(folder) as target:
-        write_json(target / SWEEP, {"format": FORMAT, "jobs": names})
+        write_json(target / SWEEP, {"format": FORMAT, "id": job.sweep, "jobs": names})
         with watching(target, names):
             try:
-                config.launch(Job(work, shares_cores=not config.is_serial), jobs, target)
+                config.launch(job, jobs, target)
             except InputError:
                 raise
             except Exception as error:

@@ -109,3 +109,12 @@ def test_a_run_folder_as_the_baseline_of_a_sweep(cli, tmp_path):
     rows = pd.read_csv(tmp_path / "s" / "comparison.csv")
     assert (rows.query("model == 'lee_carter'")["difference"] == 0).all()
     assert (rows.query("model == 'li_lee'")["difference"] != 0).all()
+
+
+def test_a_rerun_never_shows_the_jobs_of_an_earlier_sweep(cli, tmp_path):
+    bystander = run(*QUICK).save(tmp_path / "s" / "mine", report=False)
+    for model in ("lee_miller", "lee_carter"):
+        nested = ("hydra.run.dir=s", "hydra.sweep.subdir=${model.name}/${hydra.job.num}")
+        assert cli("-m", f"model={model}", *nested, *QUICK)[0] == 0
+        assert mortplug.compare(tmp_path / "s").runs[0].config["model"]["name"] == model
+    assert (bystander.exists(), (tmp_path / "s" / "lee_miller").exists()) == (True, False)
