@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mortplug._config.settings import Merge
-from mortplug._data.bands import Bands, add, align
+from mortplug._data.bands import add
+from mortplug._data.bucket_choice import Grouped, best_buckets
 from mortplug._data.countries import Countries
 from mortplug._data.counts import Counts, Source
 from mortplug._data.exposure import exposures
@@ -17,8 +18,6 @@ from mortplug._data.observations import OPEN
 from mortplug._types import OPEN_AGE, Bools, Floats, Ints
 
 MEASURES = ("deaths", "exposure")
-#: Buckets this close always agree: in a small one, one late registration is many per cent.
-_SLACK = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,15 +31,6 @@ class Cells:
         where = where & ~np.isnan(values)
         theirs = np.asarray(sources, dtype=object)
         return Cells(np.where(where, values, self.values), np.where(where, theirs, self.sources))
-
-
-@dataclass(frozen=True)
-class Grouped:
-    """A year's buckets."""
-
-    bands: Bands
-    source: Source
-    forecast: bool = False
 
 
 class Merged:
@@ -79,11 +69,11 @@ class Merged:
 
     def grouped(self, country: str, sex: str, measure: str, year: int) -> Grouped | None:
         """The best buckets for a year, if there are any that hold a fitted age with no value."""
-        unknown = np.isnan(
-            self.cells(country, sex, measure).values[self.ages, year - self.years[0]]
-        )
-        wanted = self.ages[unknown].tolist()
-        return self._best_buckets(country, sex, measure, year, wanted) if wanted else None
+        unknown = np.isnan(self.cells(country, sex, measure).values[:, year - self.years[0]])
+        if not unknown[self.ages].any():
+            return None
+        offers = self._offers(self._stand_in(country, sex, year), sex, measure, year)
+        return best_buckets(offers, unknown, self.ages, year, self._rules.tolerance)
 
     def has(self, country: str, sex: str, year: int) -> bool:
         """Whether there is anything on both measures in a year, by single age or in buckets."""
@@ -131,11 +121,8 @@ class Merged:
             return entry.predecessor if self.has(entry.predecessor, sex, year) else country
         return country
 
-    def _best_buckets(
-        self, country: str, sex: str, measure: str, year: int, wanted: Sequence[int]
-    ) -> Grouped | None:
-        """The most trusted source's buckets, or finer ones from another that add up to them."""
-        country = self._stand_in(country, sex, year)
+    def _offers(self, country: str, sex: str, measure: str, year: int) -> list[Grouped]:
+        """Each source's buckets for a year, the most trusted first."""
         offers = []
         for counts in self.counts(country, sex, measure):
             if (total := counts.grouped(year)) is None:
@@ -148,22 +135,7 @@ class Merged:
             )
         if parts := self.countries[country].parts:
             offers += self._sum_of_parts(parts, sex, measure, year)
-        held = [sum(any(a <= age <= b for a, b in o.bands) for age in wanted) for o in offers]
-        offers = [o for o, count in zip(offers, held, strict=True) if count == max(held) > 0]
-        if not offers:
-            return None
-        trusted = offers[0]
-        for offer in sorted(offers, key=lambda offer: -len(offer.bands)):
-            if len(offer.bands) <= len(trusted.bands):
-                break
-            if _agree(offer.bands, trusted.bands, self._rules.tolerance):
-                return offer
-            caveat = (
-                f"The finer buckets of {offer.source.label} for {year} are not used, as they do "
-                f"not add up to those of {offers[0].source.label} within merge.tolerance"
-            )
-            trusted = replace(trusted, source=trusted.source.noting(caveat))
-        return trusted
+        return offers
 
     def _sum_of_parts(
         self, parts: Sequence[str], sex: str, measure: str, year: int
@@ -193,13 +165,6 @@ def _from_population(given: Sequence[Counts]) -> list[Counts]:
     by_cohort = {series(counts): counts for counts in given if counts.measure == "cohort_deaths"}
     populations = (counts for counts in given if counts.measure == "population")
     return [e for counts in populations for e in exposures(counts, by_cohort.get(series(counts)))]
-
-
-def _agree(fine: Bands, trusted: Bands, tolerance: float) -> bool:
-    ours, theirs = align([fine, trusted])
-    return bool(ours) and all(
-        abs(ours[b] - theirs[b]) <= tolerance * theirs[b] + _SLACK for b in ours
-    )
 
 
 def _summed(sources: Sequence[Source]) -> Source:

@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from mortplug._data.bucket_choice import Grouped
 from mortplug._data.dataset import Dataset
 from mortplug._data.interface import Buckets, Panel, Population, Ungrouping
-from mortplug._data.merge import MEASURES, Cells, Grouped, Merged
+from mortplug._data.merge import MEASURES, Cells, Merged
 from mortplug._data.observations import OPEN
 from mortplug._memo import Memo
 from mortplug._plugins.chosen import Chosen

@@ -7,6 +7,9 @@ from mortplug._errors import InputError
 from mortplug._files import limits
 from mortplug._notes import warn
 
+#: What marks the folder of a run, of a sweep, and of `mortplug data`.
+_RESULTS = (["run.json"], ["sweep.json"], ["data.csv", "sources.csv"])
+
 
 def is_clutter(name: str) -> bool:
     """Whether a file or folder is one that systems and programs leave beside data."""
@@ -27,7 +30,7 @@ def walk(folder: Path, visited: set[Path], depth: int = 0) -> Iterator[Path]:
             yield entry
         elif not entry.is_dir():
             warn(f"{entry} was left out: it is a broken link, or not an ordinary file.")
-        elif (entry / "run.json").exists():
+        elif any(all((entry / name).exists() for name in names) for names in _RESULTS):
             warn(f"{entry} was left out: it holds the results of a run.")
         else:
             yield from walk(entry, visited, depth + 1)

@@ -51,6 +51,8 @@ class Table(Reader):
                 f"{file.name} has no header with a column of ages and counts under it. Name its "
                 "columns, as in data.files=[{path: FILE, columns: {age: NAME, deaths: NAME}}]."
             )
+        if b", ungrouped" in file.content:
+            warn(f"{file.name} holds counts that mortplug ungrouped. They now count as observed.")
         for sheet, layout in layouts.items():
             if layout is None:
                 if any(map(any, sheet.rows)):

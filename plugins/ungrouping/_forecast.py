@@ -33,8 +33,9 @@ def forecast(
     own = [p for p in panel.populations if p.country == country]
     pool = [p for p in panel.populations if p.country in panel.pool]
     alone = set(panel.pool) <= {country}
-    years, pool_years = _observed(own, ages, first, base), _observed(pool, ages, first, base)
-    years, pool_years = years[years >= pool_years[0]], pool_years[pool_years >= years[0]]
+    years = _observed(own, ages, first, base)
+    pool_years = _observed(pool, ages, int(years[0]), int(years[-1]))
+    years = years[years >= pool_years[0]]
 
     fits = {}
     for population in own:

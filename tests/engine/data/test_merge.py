@@ -155,3 +155,22 @@ def test_the_data_command(cli, tmp_path):
     assert ",".join(cells) == "country,sex,year,age,deaths,exposure,deaths_source,exposure_source"
     assert (status, len(cells)) == (0, 4 * 2 * 33 * 91)
     assert "synthetic weekly, ungrouped" in out
+
+
+def test_the_output_of_the_data_command_does_not_pass_for_data(cli, tmp_path, table):
+    files = saved(tmp_path, own=table.query("year < 2020"))
+    assert cli("data", "hydra.run.dir=earlier")[0] == 0
+    cells, told = prepared(*files, *ALONE)
+    assert (cells["year"].max(), "holds the results" in told[0]) == (2019, True)
+    _, told = prepared("data=folder", f"data.path={tmp_path / 'earlier' / 'data.csv'}", *ALONE)
+    assert "counts that mortplug ungrouped" in told[0]
+
+
+def test_a_bucket_that_holds_only_the_unknown_ages_comes_first(tmp_path, table):
+    last = table.query("year == 2020")
+    office = pd.concat([last.query("age < 90"), in_buckets(last, [90], 1.1)])
+    earlier = with_open_age(table.query("year < 2020"))
+    files = listed(tmp_path, HMD=earlier, STMF=in_buckets(last, [0, 15, 65, 85]), Office=office)
+    cells, told = prepared(*files, *ALONE)
+    assert set(cells.query("year == 2020")["deaths_source"]) == {"Office", "Office, ungrouped"}
+    assert not told

@@ -116,3 +116,12 @@ def test_a_history_that_stops_at_90_cannot_split_85_and_over(method):
     }
     with pytest.raises(InputError, match="every age from 85 to 110"):
         ungroup(method, replace(population, **cut))
+
+
+def test_a_country_outside_its_pool_whose_deaths_run_longer_than_its_exposures():
+    own, other = hidden(1e5, years=2), replace(hidden(3e6, years=0), country="B")
+    deaths = np.where(YEARS < 2020, specimens.mortality(AGES, 1, 1e5).deaths, np.nan)
+    own = replace(own, deaths=deaths, death_buckets={2020: own.death_buckets[2020]})
+    paper = registry().choose("ungrouping", "paper", {}).plugin
+    filled = paper.ungroup(Panel([own, other], ["B"], np.arange(91), 1990))[0]
+    assert filled.deaths[:, -1].sum() == approx(own.death_buckets[2020].totals.sum())
