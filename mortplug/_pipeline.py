@@ -17,12 +17,12 @@ from mortplug._config.scenario import Scenario
 from mortplug._data.load import read
 from mortplug._data.prepare import merge_and_span, single_ages
 from mortplug._data.span import Needed
-from mortplug._errors import InputError
 from mortplug._fit.bootstrap import bootstrap
-from mortplug._fit.calibrate import Method, load_stored
+from mortplug._fit.calibrate import Method
 from mortplug._fit.first_year import calibrate_stably
 from mortplug._fit.interface import Calibration, Model, Stored, StoredModel
 from mortplug._fit.sample import take_sample
+from mortplug._fit.stored import stored_for
 from mortplug._fit.weigh import weigh
 from mortplug._notes import collect_warnings, warn
 from mortplug._plugins.chosen import Chosen
@@ -64,7 +64,8 @@ def run(scenario: Scenario) -> Run:
 
 def fit(scenario: Scenario) -> Fitted:
     if isinstance(scenario.model.plugin, StoredModel):
-        return _load(scenario)
+        stored = stored_for(scenario)
+        return Fitted(stored, stored.calibration.last_observed)
     settings = scenario.settings
     method = Method(cast(Chosen[Model], scenario.model), scenario.dynamics, scenario.weighting)
 
@@ -113,12 +114,3 @@ def running(scenario: Scenario) -> Iterator[list[str]]:
             for warning in warnings:
                 error.add_note(f"Warning: {warning}")
             raise
-
-
-def _load(scenario: Scenario) -> Fitted:
-    if scenario.settings.simulation.bootstrap:
-        raise InputError(
-            f"model={scenario.model.name} has no data to redraw. Set simulation.bootstrap=0."
-        )
-    stored = load_stored(cast(Chosen[StoredModel], scenario.model), scenario.settings.sexes)
-    return Fitted(stored, stored.calibration.last_observed)

@@ -22,6 +22,7 @@ from mortplug._data.ungroup import checked_ungrouping
 from mortplug._errors import InputError, PluginError
 from mortplug._files.reading import Reading
 from mortplug._fit import calibrate
+from mortplug._fit.stored import load_stored
 from mortplug._fit.weigh import weigh
 from mortplug._notes import collect_warnings
 from mortplug._plugins import specimens
@@ -48,7 +49,7 @@ _T = TypeVar("_T")
 def check_model(model: api.Model | api.StoredModel, ages: Sequence[int] = range(55, 91)) -> None:
     """The fit is near the data, and gives the same forces however they are asked for."""
     if isinstance(model, api.StoredModel):
-        stored = calibrate.load_stored(_chosen(model), ("M", "F")).calibration
+        stored = load_stored(_chosen(model), ("M", "F")).calibration
         for fit in stored.fits.values():
             _check_force(_chosen(model), fit, stored.ages, stored.years)
         return
@@ -105,7 +106,9 @@ def check_closure(closure: api.Closure) -> None:
 def check_ungrouping(ungrouping: api.Ungrouping) -> None:
     """No count is negative, known cells stay, and closed buckets add up to their totals."""
     chosen, panel = _chosen(ungrouping), specimens.panel()
-    for given, filled in zip(panel.populations, checked_ungrouping(chosen, panel), strict=True):
+    with collect_warnings():
+        answer = checked_ungrouping(chosen, panel)
+    for given, filled in zip(panel.populations, answer, strict=True):
         for before, after, wanted in (
             (given.deaths, filled.deaths, given.death_buckets),
             (given.exposure, filled.exposure, given.exposure_buckets),

@@ -104,6 +104,8 @@ def test_an_explosive_fit_and_its_ways_out(real_data):
     with pytest.raises(mortplug.InputError, match=r"1\.07.*max_phi.*1972-1987.*years.first=auto"):
         run(*dutch)
     assert run(*dutch, "years.first=auto").record["years"]["first"] == 1987
+    excluded = run(*dutch, "years.first=auto", "weighting=exclude", "weighting.years=[1987]")
+    assert excluded.record["years"]["excluded"] == [1987]
     assert dynamics(run(*dutch, "dynamics.max_phi=0.98"))["phi_M"] == approx(0.98)
 
 

@@ -28,7 +28,9 @@ class Ranking(Scenarios):
         cells = [
             (
                 run.record["country"]["code"],
-                run.tables["scores"][["origin", "sex", "age", "year"]].to_numpy().tolist(),
+                run.tables["scores"][["origin", "sex", "age", "year", "observed"]]
+                .to_numpy()
+                .tolist(),
                 run.tables["deviance"]["cells"].tolist(),
             )
             for run in self.runs.values()

@@ -44,26 +44,23 @@ def backtest(scenario: Scenario) -> Run:
     with _pipeline.running(scenario) as warnings:
         truth = _observe(scenario)
         horizon = settings.backtest.horizon
-        for origin in sorted(settings.backtest.origins or [int(truth.years[-1]) - horizon]):
+        for origin in _origins(scenario, truth):
             years = _years_to_score(truth, origin, horizon)
             check_values(truth.data, settings.sexes, {settings.country: years})
             blind = _blind_after(scenario, origin, int(years[-1]))
             fitted = _pipeline.fit(blind)
-            if fitted.last_year > origin:
-                raise InputError(
-                    f"model={scenario.model.name} has seen {fitted.last_year}. Choose no earlier "
-                    "backtest.origins than that."
-                )
+            _require_fair(scenario, fitted, origin, truth)
             plan = make_plan(blind.settings, fitted.stored.calibration, origin, np.empty(0))
             projection = _pipeline.project(blind, fitted, plan)
             scores += [(origin, *row) for row in _scores(scenario, truth, years, plan, projection)]
             deviances += [
                 (origin, *row) for row in _deviances(scenario, truth, years, plan, projection)
             ]
-    stored = replace(fitted.stored, inputs={**fitted.stored.inputs, **truth.inputs})
-    record = make_record(scenario, stored, origin, fitted.pool_last, warnings) | {
-        "kind": "backtest"
-    }
+    inputs = {**fitted.stored.inputs, **truth.inputs}
+    synthetic = fitted.stored.synthetic or scenario.data.plugin.synthetic
+    stored = replace(fitted.stored, inputs=inputs, synthetic=synthetic)
+    record = make_record(scenario, stored, origin, fitted.pool_last, warnings)
+    record["kind"] = "backtest"
     rows = {"scores": scores, "deviance": deviances}
     return Run(
         record, {name: pd.DataFrame(r, columns=TABLES[name].split()) for name, r in rows.items()}
@@ -98,6 +95,31 @@ def _observe(scenario: Scenario) -> _Truth:
     return _Truth(
         Dataset(merged.ages, merged.years, cells), merged.years[complete], dict(observed.inputs)
     )
+
+
+def _origins(scenario: Scenario, truth: _Truth) -> list[int]:
+    asked, last = scenario.settings.backtest, scenario.settings.years.last
+    if not asked.origins:
+        end = int(truth.years[-1])
+        return [last if isinstance(last, int) and last < end else end - asked.horizon]
+    if isinstance(last, int) and max(asked.origins) > last:
+        warn(f"years.last={last} has no effect: a backtest fits up to each of backtest.origins.")
+    return sorted(asked.origins)
+
+
+def _require_fair(scenario: Scenario, fitted: _pipeline.Fitted, origin: int, truth: _Truth) -> None:
+    """A stored model brings its own years, country and ages."""
+    model, ages = f"model={scenario.model.name}", fitted.stored.calibration.ages
+    if fitted.last_year > origin:
+        raise InputError(
+            f"{model} has seen {fitted.last_year}. Choose no earlier origin than that."
+        )
+    if (own := scenario.countries.code(fitted.stored.country)) != scenario.settings.country:
+        raise InputError(f"{model} is for {own}. Score it on that country's data: country={own}.")
+    if not np.array_equal(ages, truth.data.ages):
+        raise InputError(
+            f"{model} has its own ages. Set ages.first={ages[0]} ages.last={ages[-1]}."
+        )
 
 
 def _years_to_score(truth: _Truth, origin: int, horizon: int) -> Ints:

@@ -63,7 +63,7 @@ def assemble(
     for code in pool:
         if pool.count(code) > 1:
             raise InputError(f"pool.countries has {code} twice. Give it once.")
-        if parts := [part for part in countries[code].parts if part in pool]:
+        if parts := [part for part in countries.family([code])[1:] if part in pool]:
             raise InputError(f"pool.countries has {code} and its part {parts[0]}. Keep one.")
     settings = replace(
         settings,

@@ -130,7 +130,7 @@ class Annuity:
 @dataclass(frozen=True)
 class Backtest:
     origins: tuple[int, ...] | None = _key(
-        "Fit up to each of these years; null: a horizon before the last observed year"
+        "Fit up to each of these years; null: years.last, or a horizon before the data end"
     )
     horizon: int = _key("Score at most this many years after each origin")
     data: Mapping[str, Any] = _key("Data options that differ for what happened, such as path")

@@ -1,6 +1,6 @@
 """Fit the model, its dynamics and any overlay, holding each plugin to its contract."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,14 +15,12 @@ from mortplug._fit.interface import (
     Overlay,
     PeriodEffect,
     Process,
-    Stored,
-    StoredModel,
     TimeSeries,
     Weighting,
 )
 from mortplug._fit.sample import Sample
 from mortplug._plugins.chosen import Chosen
-from mortplug._projection.tables import best_estimate_effects, fitted_forces, series_of
+from mortplug._projection.tables import best_estimate_effects, fitted_forces
 from mortplug._types import Floats, Ints
 
 
@@ -56,18 +54,6 @@ def fit_model(model: Chosen[Model], data: FitData) -> Fit:
         fit = plugin.fit(data)
     check_fit(model, fit, data.country.ages, data.country.years)
     return fit
-
-
-def load_stored(model: Chosen[StoredModel], sexes: Sequence[str]) -> Stored:
-    with model.running() as plugin:
-        stored = plugin.load(sexes)
-        model.expect(isinstance(stored, Stored), "return a Stored")
-        calibration = stored.calibration
-        model.expect(list(calibration.fits) == list(sexes), "give a fit for each sex, in order")
-    for fit in calibration.fits.values():
-        check_fit(model, fit, calibration.ages, calibration.years)
-    check_process(model, calibration.process, len(series_of(calibration)))
-    return stored
 
 
 def check_fit(model: Chosen[object], fit: Fit, ages: Ints, years: Ints) -> None:

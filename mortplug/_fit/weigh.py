@@ -1,6 +1,6 @@
 """Ask the weighting plugin how far each year is trusted."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -18,20 +18,14 @@ class FitYears:
     years: Ints
     trust: Floats
     trailing: Ints
-    pool_last: int
+    span: Span
 
     @property
     def needed(self) -> Needed:
         """An overlay needs the trailing years, and of the country alone."""
         return Needed(
-            np.append(self.years, self.trailing), self.years[self.years <= self.pool_last]
+            np.append(self.years, self.trailing), self.years[self.years <= self.span.pool_last]
         )
-
-    def starting(self, first: int) -> "FitYears":
-        """From another first year. Added years have full weight."""
-        added, kept = np.arange(first, self.years[0]), self.years >= first
-        trust = np.append(np.ones(len(added)), self.trust[kept])
-        return replace(self, years=np.append(added, self.years[kept]), trust=trust)
 
 
 def weigh(weighting: Chosen[Weighting], span: Span) -> FitYears:
@@ -47,4 +41,4 @@ def weigh(weighting: Chosen[Weighting], span: Span) -> FitYears:
             f"weighting={weighting.name} leaves nothing of {span.first}-{span.pool_last} to fit. "
             "Exclude fewer years, or lower years.first."
         )
-    return FitYears(fitted, trust, years[years > fitted[-1]], span.pool_last)
+    return FitYears(fitted, trust, years[years > fitted[-1]], span)

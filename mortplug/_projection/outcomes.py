@@ -14,6 +14,9 @@ from mortplug._projection.annuity import annuity
 from mortplug._projection.life_expectancy import Expectancies
 from mortplug._types import LAST_AGE, Floats, Ints
 
+#: Closing from 85 and not from 90 adds over a year to the cohort life expectancy of Belgian girls.
+_OLD_ENOUGH = 88
+
 
 class Outcome(NamedTuple):
     """`kind` is period, cohort, q or annuity, each of an age, or effect, of a name."""
@@ -95,4 +98,9 @@ def make_plan(settings: Settings, calibration: Calibration, last: int, interest:
         raise InputError(f"projection.ages needs an age of at least {first_age}, the first fitted.")
     if too_young := sorted({x for listed in lists for x in listed if x < first_age}):
         warn(f"There are no results at ages {too_young}, as the table starts at {first_age}.")
+    if calibration.ages[-1] < _OLD_ENOUGH:
+        warn(
+            f"The fitted ages end with {calibration.ages[-1]}, so the closure decides most deaths. "
+            "Life expectancy can then be years too high. Fit to age 90 if the data allow."
+        )
     return Plan(years, ages, q_ages, annuity_ages, valuation, settings.annuity, interest)

@@ -2,14 +2,12 @@
 
 import numpy as np
 
-from mortplug.plugin import LAST_AGE, Floats, InputError, Ints, warn
+from mortplug.plugin import LAST_AGE, Floats, InputError, Ints
 
 
 def checked_span(span: int, ages: Ints) -> int:
     if not 2 <= span <= len(ages):
         raise InputError(f"closure.span must be from 2 to the {len(ages)} fitted ages, not {span}.")
-    if ages[-1] < 80:
-        warn(f"Kannisto's law is for the oldest old, but the fitted ages end with {ages[-1]}.")
     return span
 
 

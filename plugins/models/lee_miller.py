@@ -23,7 +23,7 @@ class LeeMiller(Model):
         pool, country = pool_of(data), data.country
         pool_label = f"The pool of {data.label}"
         pool_shares, shares = blend(data.trust[: len(pool.years)]), blend(data.trust)
-        _warn_of_idle_weights(data, shares)
+        _warn_of_idle_weights(data, pool_shares, shares)
 
         level = _jump_off(pool, pool_shares, lambda: two_steps(data)[0].log_rates, pool_label)
         common = oriented(_anchored(pool, 0, level, pool_label), data, "B")
@@ -63,7 +63,7 @@ def _jump_off(data: Mortality, shares: Floats, li_lee: Callable[[], Floats], lab
     """The blend of log death rates [age]. A cell with no deaths has no logarithm."""
     used = np.flatnonzero(shares)
     deaths, exposure = data.deaths[:, used], data.exposure[:, used]
-    empty = deaths == 0
+    empty = deaths < 0.05  # some data sets store a zero as 0.01
     log_rates = np.log(np.divide(deaths, exposure, out=np.ones_like(deaths), where=~empty))
     if empty.any():
         log_rates[empty] = li_lee()[:, used][empty]
@@ -86,9 +86,11 @@ def _expected(data: Mortality, log_rates: Floats, shares: Floats) -> Mortality:
     return replace(data, deaths=np.where(shares > 0, data.deaths, at_rates(data, log_rates).deaths))
 
 
-def _warn_of_idle_weights(data: FitData, shares: Floats) -> None:
-    before = slice(np.flatnonzero(shares)[0])
-    if len(idle := data.country.years[before][data.trust[before] < 1]):
+def _warn_of_idle_weights(data: FitData, *blends: Floats) -> None:
+    lowered = data.trust < 1
+    for shares in blends:
+        lowered[np.flatnonzero(shares)[0] : len(shares)] = False
+    if len(idle := data.country.years[lowered]):
         warn(
             f"The weight on {', '.join(map(str, idle))} has no effect: under Lee & Miller weights "
             "set the jump-off, and a later year has full weight."

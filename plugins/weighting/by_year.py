@@ -26,9 +26,9 @@ class ByYear(Weighting):
             )
         if middle := [y for y in lowered if y in years[1:-1] and y + 1 not in lowered]:
             warn(
-                f"{middle[0]} has a lower weight, but is not at the end of the data. In the time "
-                "series the recovery after it keeps its full weight, which makes the drift too "
-                "steep. weighting=exclude is the remedy."
+                f"{middle[0]} has a lower weight, but is not at the end of the data. Where weights "
+                "act on the time series, the recovery after it keeps its full weight, which makes "
+                "the drift too steep. weighting=exclude is the remedy."
             )
         return Weights(trust=self.weights)
 

@@ -66,6 +66,16 @@ def test_a_stored_model_that_has_seen_the_future_is_refused(tmp_path):
         )
 
 
+@pytest.mark.parametrize(
+    ("fitted", "advice"),
+    [("ages.first=55", "ages.first=55"), ("country=DUNMARK", "country=DUNMARK")],
+)
+def test_a_stored_model_is_scored_on_its_own_ages_and_country(tmp_path, fitted, advice):
+    folder = run(fitted, "years.last=2015").save(tmp_path, report=False)
+    with pytest.raises(InputError, match=advice):
+        backtest(scenario(*QUICK, "model=published", f"model.path={folder}", "years.last=2015"))
+
+
 def test_the_command_ranks_a_sweep_against_later_data(cli, tmp_path):
     sweep = (
         "model=lee_miller",

@@ -36,6 +36,8 @@ CONF = Path(__file__).parents[3] / "conf"
         ("weighting.weight=0,1", "run mortplug -m"),
         ("pool.countries=[BEL,Belgium]", "has BEL twice"),
         ("pool.countries=[UK,Scotland]", "its part GBR_SCO"),
+        ("pool.countries=[DEU,DEUTW]", "its part DEUTW"),
+        ("-m experiment=paper,post_pandemic", "one experiment at a time"),
         ("pool.countries=[ARCADIA]", "model=lee_carter"),
         ("country=ARKADIA", "Did you mean ARCADIA?"),
         ("data=folder", "add data.path"),

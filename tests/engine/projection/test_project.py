@@ -131,3 +131,9 @@ def test_paths_that_cannot_be_closed_are_counted_and_never_clipped(loose):
     assert np.isfinite(expectancy(result, "cohort", "M", 0, 2020)).all()
     with pytest.raises(InputError, match="no positive, finite forces of mortality for sex M"):
         run(*recent, f"closure.above={highest * 0.99}")
+
+
+def test_closing_from_too_young_an_age_is_told():
+    assert (
+        "the closure decides most deaths" in run("ages.last=80", "closure=coale_kisker").warnings[0]
+    )

@@ -110,3 +110,19 @@ def test_published_parameters_that_do_not_serve(tmp_path):
         run("model=published", f"model.path={folder}")
     with pytest.raises(InputError, match="no sheet 'Male'"):
         run("model=published", f"model.path={folder / 'dynamics.csv'}")
+
+
+def test_published_parameters_honour_or_refuse_the_rest_of_the_config(tmp_path):
+    published = ("model=published", f"model.path={run().save(tmp_path, report=False)}")
+    assert not run(*published).warnings
+    assert "weighting has no effect" in run(*published, "weighting.weight=0").warnings[0]
+    with pytest.raises(InputError, match="is for ARCADIA, not NLD"):
+        run(*published, "country=NL")
+
+
+@pytest.mark.parametrize(("pool_last", "idle"), [(2020, False), (2022, True)])
+def test_lee_miller_tells_of_a_weight_that_sets_no_jump_off(pool_last, idle):
+    overrides = ("model=lee_miller", "data.last_year=2022", f"years.pool_last={pool_last}")
+    none, full = (run(*overrides, f"weighting.weight={weight}") for weight in (0, 1))
+    assert any("has no effect" in warning for warning in none.warnings) == idle
+    assert none.table.equals(full.table) == idle
