@@ -15,7 +15,7 @@ A run is set by `KEY=VALUE` overrides on [Hydra](https://hydra.cc) YAML files. `
 lists the same keys, with those of your own plugins, and `mortplug --cfg` prints a resolved config.
 
 - `GROUP=NAME` chooses a plugin or a preset, and `GROUP.OPTION=VALUE` sets one of its options.
-- A wrong key or type is refused before any work starts. No key needs Hydra's `+`.
+- A wrong key or type is refused before its run does any work. No key needs Hydra's `+`.
 - `-m KEY=A,B` sweeps over every combination. Lists go in brackets: `"projection.ages=[0,40,65]"`.
 - Paths may hold spaces, accents and `~`. A comma splits a sweep, unless the path exists as typed.
   Within brackets, put such a path in single quotes.

@@ -74,7 +74,7 @@ def compare(
         raise InputError("There are no runs to compare.")
     sources = [each if isinstance(each, Run) else Path(each).expanduser() for each in listed]
     chosen = baseline if isinstance(baseline, Run | int) else baseline_named(Path(baseline))
-    return Comparison(find_runs(sources), chosen)
+    return Comparison(find_runs(sources, whole=True), chosen)
 
 
 def _in_memory(table: pd.DataFrame) -> DataSource:

@@ -7,7 +7,7 @@ function marked with `hookimpl` registers it under a name.
 from mortplug._config.options import option
 from mortplug._data.countries import Country, read_countries
 from mortplug._data.interface import Buckets, Panel, Population, Ungrouping
-from mortplug._data.observations import OPEN, UNKNOWN, Observations
+from mortplug._data.observations import UNBOUNDED, UNKNOWN, Observations
 from mortplug._errors import InputError, UnstableFitError
 from mortplug._fetch.interface import Client, Provider
 from mortplug._files.file import File, Hints
@@ -36,8 +36,8 @@ from mortplug._types import LAST_AGE, OPEN_AGE, Floats, Ints
 
 __all__ = [
     "LAST_AGE",
-    "OPEN",
     "OPEN_AGE",
+    "UNBOUNDED",
     "UNKNOWN",
     "Buckets",
     "Calibration",

@@ -70,7 +70,8 @@ def check_weighting(weighting: api.Weighting) -> None:
     if len(trailing):
         data, kept = specimens.mortality(ages, 1), np.s_[:, -len(trailing) :]
         observed = api.Mortality(ages, trailing, data.deaths[kept], data.exposure[kept])
-        overlay = calibrate.fit_overlay(chosen, observed, 0.9 * specimens.forces(ages, 1)[kept])
+        later = api.FitData("Specimen, men", "M", observed, None, np.ones(len(trailing)))
+        overlay = calibrate.fit_overlay(chosen, later, 0.9 * specimens.forces(ages, 1)[kept])
         factors = overlay.log_factor(last + np.arange(200)) if overlay else np.zeros((91, 200))
         chosen.expect(factors.shape == (91, 200) and np.isfinite(factors).all(), "overlay any year")
 

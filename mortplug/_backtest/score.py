@@ -12,7 +12,7 @@ from mortplug._config.settings import Pool, Years
 from mortplug._data.checks import check_values
 from mortplug._data.dataset import Dataset
 from mortplug._data.load import merge, read
-from mortplug._data.merge import MEASURES, Cells
+from mortplug._data.merge import FITTED_MEASURES, Cells
 from mortplug._errors import InputError
 from mortplug._fit.goodness import deviance
 from mortplug._notes import warn
@@ -86,7 +86,9 @@ def _observe(scenario: Scenario) -> _Truth:
     )
     observed = read(alone)
     merged = merge(observed, alone)
-    keys = [(settings.country, sex, measure) for sex in settings.sexes for measure in MEASURES]
+    keys = [
+        (settings.country, sex, measure) for sex in settings.sexes for measure in FITTED_MEASURES
+    ]
     whole = {key: merged.cells(*key) for key in keys}
     cells = {k: Cells(c.values[merged.ages], c.sources[merged.ages]) for k, c in whole.items()}
     complete = np.all([np.isfinite(each.values).all(axis=0) for each in cells.values()], axis=0)

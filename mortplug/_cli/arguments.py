@@ -11,7 +11,7 @@ def config_parser(command: str, description: str, *, sweeps: bool) -> argparse.A
     parser = argparse.ArgumentParser(command, description=description, allow_abbrev=False)
     parser.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help="see mortplug --help")
     parser.add_argument(
-        "--config-dir", "-cd", type=Path, action="append", default=[], metavar="DIR",
+        "--config-dir", type=Path, action="append", default=[], metavar="DIR",
         help="a folder with config groups of your own",
     )  # fmt: skip
     if sweeps:

@@ -1,9 +1,10 @@
 """`mortplug compare DIR ...`: a config-diffed report over runs and sweeps."""
 
 import argparse
-from datetime import datetime
 from pathlib import Path
 
+from mortplug._config.compose import Composed
+from mortplug._plugins.registry import registry
 from mortplug._report import terminal
 from mortplug._runs.comparison import Comparison, baseline_named
 from mortplug._runs.finding import find_runs
@@ -18,7 +19,7 @@ def main(argv: list[str]) -> int:
     arguments = parser.parse_intermixed_args(argv)
     found = find_runs(folder.expanduser() for folder in arguments.folders)
     comparison = Comparison(found, baseline_named(arguments.baseline))
-    page = comparison.save(arguments.out or f"outputs/{datetime.now():%Y-%m-%d/%H-%M-%S.%f}")
+    page = comparison.save(arguments.out or Composed([], registry()).folder(sweep=True))
     terminal.show_comparison(comparison)
     terminal.show_path("Comparison", page)
     return 0 if comparison.runs else 2

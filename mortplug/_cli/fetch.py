@@ -7,14 +7,16 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from mortplug._config.reference import default_choices
 from mortplug._data.countries import Countries
 from mortplug._errors import InputError
 from mortplug._fetch.interface import Provider
+from mortplug._fit.interface import Model
 from mortplug._plugins.chosen import Chosen
-from mortplug._plugins.registry import Registry, registry
+from mortplug._plugins.registry import Entry, Registry, registry
 from mortplug._wording import choices
 
-DEFAULT_POOL = "europe13"
+DEFAULT_POOL = default_choices()["pool"]
 
 
 def main(argv: list[str]) -> int:
@@ -113,7 +115,12 @@ def _keys(pool: str | None, named: list[str], codes: list[str]) -> list[str]:
 
     country = named[0] if named else Composed(["data=folder"], registry()).single()["country"]
     scope = f"pool={pool}" if pool else f"pool.countries=[{','.join(codes)}]"
-    return [
-        scope if len(codes) > 1 else "model=lee_carter",
-        f"country={country if country in codes else codes[0]}",
-    ]
+    if len(codes) == 1:
+        models = (e for e in registry().entries("model") if issubclass(e.value, Model))
+        alone = sorted((e for e in models if not e.value.needs_pool), key=_built_in_first)
+        scope = f"model={alone[0].name}"
+    return [scope, f"country={country if country in codes else codes[0]}", "years.first=auto"]
+
+
+def _built_in_first(entry: Entry) -> bool:
+    return entry.origin.package != "mortplug"

@@ -35,7 +35,7 @@ Usage:
 
 Examples:
   mortplug experiment=paper
-  mortplug -m data=folder data.path=DIR country=NLD closure=kannisto,coale_kisker
+  mortplug -m data=folder data.path=DIR country=BEL,NLD years.first=auto
 """
 _COLUMN = 34
 

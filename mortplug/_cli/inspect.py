@@ -17,6 +17,7 @@ from mortplug._files import contents
 from mortplug._files.file import Hints
 from mortplug._files.reading import Reading
 from mortplug._plugins.registry import registry
+from mortplug._wording import printable
 
 
 def main(argv: list[str]) -> int:
@@ -39,7 +40,7 @@ def main(argv: list[str]) -> int:
         return 0
     console = Console()
     for parsed, rows in zip(reading.parsed, frames, strict=True):
-        console.print(Text(_printable(parsed.name), "bold"), soft_wrap=True)
+        console.print(Text(printable(parsed.name), "bold"), soft_wrap=True)
         console.print(_table({"format": parsed.format, **contents.summary(rows)}))
     return 0
 
@@ -49,13 +50,8 @@ def _table(facts: dict[str, str]) -> Table:
     table.add_column(style="dim", no_wrap=True)
     table.add_column(overflow="fold")
     for name, fact in facts.items():
-        table.add_row(name, Text("\n".join(map(_printable, fact.split("\n")))))
+        table.add_row(name, Text(printable(fact)))
     return table
-
-
-def _printable(text: str) -> str:
-    """Text from a file must not steer the terminal."""
-    return "".join(letter if letter.isprintable() else "?" for letter in text)
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -19,8 +19,10 @@ from mortplug._runs.sweep import sweep
 
 def main(argv: list[str]) -> int:
     parser = config_parser("mortplug", "Run a scenario, or sweep.", sweeps=True)
-    parser.add_argument("--cfg", "-c", nargs="?", const="job", choices=["job"])
+    parser.add_argument("--cfg", action="store_true")
     arguments = parser.parse_intermixed_args(argv)
+    if arguments.cfg and "job" in arguments.overrides:
+        arguments.overrides.remove("job")  # other Hydra programs take `--cfg job`
     config = compose(arguments)
     if arguments.cfg:
         print(yaml.safe_dump(assemble(config.single(), registry()).config, sort_keys=False), end="")

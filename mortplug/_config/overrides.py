@@ -46,7 +46,8 @@ def _quoted(key: str, value: str) -> str:
         return value
     if _PATH_KEY.fullmatch(key):
         whole = key.startswith(("hydra.", "output."))
-        return ",".join(map(quote, [value] if whole else _paths(value)))
+        paths = [value] if whole else _paths(value)
+        return ",".join(path if path == "null" else quote(path) for path in paths)
     if _BARE_WORDS.fullmatch(value) or re.match(r"[\[{$]|[a-z]+\(.*\)$", value):
         return value
     return ",".join(map(quote, value.split(",")))
@@ -59,4 +60,4 @@ def _paths(value: str) -> list[str]:
         head, tail = ",".join(pieces[:cut]), ",".join(pieces[cut:])
         if os.path.exists(os.path.expanduser(head)):  # noqa: PTH110, PTH111 (these never raise)
             return [head, *(_paths(tail) if tail else [])]
-    return pieces if any(map(os.path.exists, pieces)) else [value]
+    return pieces if "null" in pieces or any(map(os.path.exists, pieces)) else [value]

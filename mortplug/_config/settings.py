@@ -55,7 +55,7 @@ class Years:
         "The last year of data; null: the last that the whole pool has; latest: the country's last"
     )
     pool_last: int | Literal["latest"] | None = _key(
-        "The pool's last year; null: years.last; latest: the last that the whole pool has"
+        "The pool's last year; null: as years.last; latest: the last that the whole pool has"
     )
 
     def __post_init__(self) -> None:
@@ -95,7 +95,7 @@ class Simulation:
     paths: int = _key("Simulated paths; 0 gives the best estimate alone")
     seed: int = _key("Scenarios with one seed share their random draws")
     bootstrap: int = _key("Refits to redrawn deaths, for parameter uncertainty; 0 for none")
-    threads: int | None = _key("Threads; null: every core, or one under a parallel launcher")
+    threads: int | None = _key("Threads; null: up to 4 cores, or one under a parallel launcher")
 
     def __post_init__(self) -> None:
         _within("simulation.paths", [self.paths], 0, MAX_PATHS)

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from mortplug._data.dataset import Dataset
-from mortplug._data.merge import MEASURES, Merged
+from mortplug._data.merge import FITTED_MEASURES, Merged
 from mortplug._data.span import why_nothing
 from mortplug._errors import InputError
 from mortplug._notes import warn
@@ -25,7 +25,7 @@ def require_years(
     """Every country must have every year that it is needed in: a pool never shrinks unseen."""
     for country, years in needed.items():
         for sex in sexes:
-            for measure in MEASURES:
+            for measure in FITTED_MEASURES:
                 lacking = years[~_held(data, country, sex, measure, years)]
                 if len(lacking):
                     raise InputError(
@@ -45,7 +45,7 @@ def check_values(data: Dataset, sexes: Sequence[str], needed: Mapping[str, Ints]
     for country, years in needed.items():
         for sex in sexes:
             _check_population(data, country, sex, years)
-            for measure in MEASURES:
+            for measure in FITTED_MEASURES:
                 for source in data.sources(country, sex, measure, years):
                     for caveat in source.caveats:
                         caveats[caveat.rstrip(".")][country] = None
@@ -107,9 +107,9 @@ def _missing(
 
 
 def _check_population(data: Dataset, country: str, sex: str, years: Ints) -> None:
-    deaths, exposure = (data.values(country, sex, measure, years) for measure in MEASURES)
+    deaths, exposure = (data.values(country, sex, measure, years) for measure in FITTED_MEASURES)
     who = f"{country}, {SEX_NAMES[sex]}"
-    for measure, values in zip(MEASURES, (deaths, exposure), strict=True):
+    for measure, values in zip(FITTED_MEASURES, (deaths, exposure), strict=True):
         key = (country, sex, measure)
         if np.isnan(values[-1, -1]) and np.isfinite(values[-1, :-1]).all():
             raise InputError(

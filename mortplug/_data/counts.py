@@ -10,8 +10,8 @@ import pandas as pd
 
 from mortplug._data.bands import UNKNOWN_AGE, Bands, finest, spread
 from mortplug._data.countries import Countries
-from mortplug._data.observations import MEASURES, OPEN, UNKNOWN
-from mortplug._data.rows import Rows, describe
+from mortplug._data.observations import MEASURES, UNBOUNDED, UNKNOWN
+from mortplug._data.rows import Rows, once_each
 from mortplug._data.weekly import YearTotal, sum_weeks
 from mortplug._errors import InputError
 from mortplug._types import OPEN_AGE, SEX_NAMES, Floats, Ints
@@ -71,24 +71,9 @@ def split(rows: pd.DataFrame, blocks: Sequence[Rows], years: Ints, rule: str) ->
     sources = list(dict.fromkeys((block.source, block.series) for block in blocks))
     numbers = np.array([sources.index((block.source, block.series)) for block in blocks])
     rows = rows.assign(source=numbers[rows["block"]], weekly=rows["week"] != 0)
+    rows = once_each(rows, [*_SERIES, *_CELL], blocks).sort_values(_CELL)
     for _, series in rows.groupby(_SERIES, observed=True):
-        yield _counts(_once_each(series, blocks), blocks, years, rule)
-
-
-def _once_each(rows: pd.DataFrame, blocks: Sequence[Rows]) -> pd.DataFrame:
-    """The rows in order with repeats taken once. Repeats that disagree are an error."""
-    cells = np.array([rows[column].to_numpy() for column in _CELL])
-    order = np.lexsort(cells[::-1])
-    repeats = ~np.diff(cells[:, order]).any(axis=0)
-    values = rows["value"].to_numpy()[order]
-    for at in np.flatnonzero(repeats & (np.abs(np.diff(values)) > 1e-6 * values[1:]))[:1]:
-        one, other = rows.iloc[order[at]], rows.iloc[order[at + 1]]
-        raise InputError(
-            f"Two rows disagree on the {describe(one)}: {one['value']:g} in "
-            f"{blocks[one['block']].where(one['line'])}, and {other['value']:g} in "
-            f"{blocks[other['block']].where(other['line'])}. Keep one of them."
-        )
-    return rows.take(order[np.append(True, ~repeats)])
+        yield _counts(series, blocks, years, rule)
 
 
 def _counts(rows: pd.DataFrame, blocks: Sequence[Rows], years: Ints, rule: str) -> Counts:
@@ -144,7 +129,7 @@ def _counts(rows: pd.DataFrame, blocks: Sequence[Rows], years: Ints, rule: str) 
 
 def _single_ages(column: Ints, first: Ints, last: Ints, value: Floats, years: int) -> Floats:
     """[age, year] from the rows for one age each. Ages from OPEN_AGE up are summed."""
-    exact = (first != UNKNOWN) & ((first == last) | ((first >= OPEN_AGE) & (last == OPEN)))
+    exact = (first != UNKNOWN) & ((first == last) | ((first >= OPEN_AGE) & (last == UNBOUNDED)))
     cell = np.minimum(first[exact], OPEN_AGE) * years + column[exact]
     size = (OPEN_AGE + 1) * years
     totals = np.bincount(cell, value[exact], size)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mortplug._data.counts import Source
-from mortplug._data.merge import MEASURES, Cells
+from mortplug._data.merge import FITTED_MEASURES, Cells
 from mortplug._fit.interface import Mortality
 from mortplug._types import Floats, Ints
 
@@ -34,7 +34,7 @@ class Dataset:
         """The sum over countries. A cell that any of them lacks has no weight."""
         deaths, exposure = (
             np.sum([self.values(country, sex, measure, years) for country in countries], axis=0)
-            for measure in MEASURES
+            for measure in FITTED_MEASURES
         )
         known = np.isfinite(deaths + exposure)
         return Mortality(self.ages, years, np.where(known, deaths, 0), np.where(known, exposure, 0))
@@ -46,7 +46,7 @@ class Dataset:
     def _tables(self, sexes: Iterable[str], years: Mapping[str, Ints]) -> Iterator[pd.DataFrame]:
         for country, own in years.items():
             for sex in sexes:
-                cells = {measure: self.cells[country, sex, measure] for measure in MEASURES}
+                cells = {measure: self.cells[country, sex, measure] for measure in FITTED_MEASURES}
                 columns = own - self.years[0]
                 yield pd.DataFrame(
                     {
@@ -54,13 +54,13 @@ class Dataset:
                         "sex": sex,
                         "year": np.repeat(own, len(self.ages)),
                         "age": np.tile(self.ages, len(own)),
-                        **{m: cells[m].values[:, columns].T.ravel() for m in MEASURES},
+                        **{m: cells[m].values[:, columns].T.ravel() for m in FITTED_MEASURES},
                         **{
                             f"{m}_source": [
                                 source.label if source else ""
                                 for source in cells[m].sources[:, columns].T.flat
                             ]
-                            for m in MEASURES
+                            for m in FITTED_MEASURES
                         },
                     }
                 )

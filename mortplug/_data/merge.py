@@ -14,10 +14,10 @@ from mortplug._data.bucket_choice import Grouped, best_buckets
 from mortplug._data.countries import Countries
 from mortplug._data.counts import Counts, Source
 from mortplug._data.exposure import exposures
-from mortplug._data.observations import OPEN
+from mortplug._data.observations import UNBOUNDED
 from mortplug._types import OPEN_AGE, Bools, Floats, Ints
 
-MEASURES = ("deaths", "exposure")
+FITTED_MEASURES = ("deaths", "exposure")
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +80,7 @@ class Merged:
         return bool(self.years[0] <= year <= self.years[-1]) and all(
             np.isfinite(self.cells(country, sex, m).values[self.ages, year - self.years[0]]).any()
             or (self._use_buckets and self.grouped(country, sex, m, year))
-            for m in MEASURES
+            for m in FITTED_MEASURES
         )
 
     def _rank(self, counts: Counts) -> tuple[int, str, bool, str]:
@@ -154,7 +154,7 @@ class Merged:
     def _as_buckets(self, country: str, sex: str, measure: str, year: int) -> Grouped | None:
         cells, column = self.cells(country, sex, measure), year - self.years[0]
         known = np.flatnonzero(np.isfinite(cells.values[:, column])).tolist()
-        bands = {(x, x if x < OPEN_AGE else OPEN): cells.values[x, column] for x in known}
+        bands = {(x, x if x < OPEN_AGE else UNBOUNDED): cells.values[x, column] for x in known}
         return Grouped(bands, cells.sources[known[0], column]) if known else None
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from numpy.typing import ArrayLike
 
 #: `age_to` of a bucket with no upper end, such as 85+.
-OPEN = 999
+UNBOUNDED = 999
 #: `week`, or both ages, of a count that the provider could not place.
 UNKNOWN = -1
 
@@ -24,7 +24,7 @@ class Observations:
         sex: "M", "F", or "T" for both.
         year: The calendar year, or the year that the week belongs to.
         age_from: The first age of the bucket, or `UNKNOWN`.
-        age_to: Its last age, included: `age_from` for a single age, `OPEN`, or `UNKNOWN`.
+        age_to: Its last age, included: `age_from` for a single age, `UNBOUNDED`, or `UNKNOWN`.
         measure: "deaths", "exposure" (person-years), "population" (on 1 January) or
             "cohort_deaths" (by the age reached in the year).
         value: The count.

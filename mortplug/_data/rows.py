@@ -1,7 +1,7 @@
 """Observations as the engine holds them: checked, in columns, with countries as codes."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from mortplug._data.countries import Countries
-from mortplug._data.observations import MEASURES, OPEN, UNKNOWN, Observations
+from mortplug._data.observations import MEASURES, UNBOUNDED, UNKNOWN, Observations
 from mortplug._errors import InputError
 from mortplug._plugins.chosen import Chosen
 from mortplug._types import SEX_NAMES
@@ -69,7 +69,7 @@ class Rows:
     def _check_values(self) -> None:
         rows = self.frame
         first, last = rows["age_from"], rows["age_to"]
-        ages = first.between(0, OLDEST) & (last.between(first, OLDEST) | (last == OPEN))
+        ages = first.between(0, OLDEST) & (last.between(first, OLDEST) | (last == UNBOUNDED))
         for sound, fault in (
             (np.isfinite(rows["value"]), "the count is not a finite number"),
             (rows["value"] >= 0, "the count is negative"),
@@ -86,6 +86,31 @@ class Rows:
                 )
 
 
+def once_each(rows: pd.DataFrame, cell: list[str], blocks: Sequence[Rows]) -> pd.DataFrame:
+    """One row for each cell. Rows about one cell must agree, to rounding.
+
+    The column `block` says which of `blocks` each row came from.
+    """
+    # One number for each cell, as sorting those is many times faster than hashing the rows.
+    key = np.zeros(len(rows), np.int64)
+    for _, column in rows[cell].items():
+        codes = (column.cat.codes if column.dtype == "category" else column).to_numpy(np.int64)
+        codes = codes - codes.min(initial=0)
+        key = key * (codes.max(initial=0) + 1) + codes
+    if np.diff(np.sort(key)).all():
+        return rows
+    _, first, which = np.unique(key, return_index=True, return_inverse=True)
+    values = rows["value"].to_numpy()
+    for at in np.flatnonzero(np.abs(values - values[first[which]]) > 1e-6 * values)[:1]:
+        one, other = rows.iloc[first[which[at]]], rows.iloc[at]
+        raise InputError(
+            f"Two rows disagree about the {describe(one)}: {one['value']:.15g} in "
+            f"{blocks[one['block']].where(one['line'])}, and {other['value']:.15g} in "
+            f"{blocks[other['block']].where(other['line'])}. Correct or remove one of them."
+        )
+    return rows.take(first)
+
+
 def describe(row: "pd.Series[Any]") -> str:
     """Which cell a row is about, in words."""
     week = f" week {row['week']}" if row["week"] > 0 else ""
@@ -98,7 +123,7 @@ def describe(row: "pd.Series[Any]") -> str:
 def age_label(first: int, last: int) -> str:
     if first == UNKNOWN:
         return "unknown"
-    return f"{first}+" if last == OPEN else f"{first}" if first == last else f"{first}-{last}"
+    return f"{first}+" if last == UNBOUNDED else f"{first}" if first == last else f"{first}-{last}"
 
 
 def _frame(block: Observations) -> pd.DataFrame:

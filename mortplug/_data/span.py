@@ -8,7 +8,7 @@ import numpy as np
 
 from mortplug._config.scenario import Scenario
 from mortplug._config.settings import Settings
-from mortplug._data.merge import MEASURES, Merged
+from mortplug._data.merge import FITTED_MEASURES, Merged
 from mortplug._errors import InputError
 from mortplug._notes import warn
 from mortplug._types import Ints
@@ -91,13 +91,13 @@ def why_nothing(merged: Merged, country: str, sex: str) -> str:
     def found(sex: str, measure: str) -> bool:
         return any(merged.counts(code, sex, measure) for code in family)
 
-    for measure in MEASURES:
+    for measure in FITTED_MEASURES:
         if not found(sex, measure) and found("T", measure):
             return (
                 f"The {measure} counts of {country} are for both sexes together only. mortplug "
                 "fits men and women apart: download the data by sex."
             )
-    for measure in MEASURES:
+    for measure in FITTED_MEASURES:
         if not found(sex, measure):
             advice = "Add them, or population counts" if measure == "exposure" else "Add them"
             return f"{country} has no {measure} counts for sex {sex}. {advice}, or change sexes."

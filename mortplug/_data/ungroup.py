@@ -8,8 +8,8 @@ import numpy as np
 from mortplug._data.bucket_choice import Grouped
 from mortplug._data.dataset import Dataset
 from mortplug._data.interface import Buckets, Panel, Population, Ungrouping
-from mortplug._data.merge import MEASURES, Cells, Merged
-from mortplug._data.observations import OPEN
+from mortplug._data.merge import FITTED_MEASURES, Cells, Merged
+from mortplug._data.observations import UNBOUNDED
 from mortplug._memo import Memo
 from mortplug._plugins.chosen import Chosen
 from mortplug._types import OPEN_AGE, Floats
@@ -38,13 +38,13 @@ def ungroup(
         }
         for country, last in last_years.items()
         for sex in sexes
-        for measure in MEASURES
+        for measure in FITTED_MEASURES
     }
     cells = {key: _on_years(merged.cells(*key), len(years)) for key in wanted}
     if any(wanted.values()):
 
         def population(country: str, sex: str) -> Population:
-            keys = [(country, sex, measure) for measure in MEASURES]
+            keys = [(country, sex, measure) for measure in FITTED_MEASURES]
             deaths, exposure = (_with_tail(merged, key, cells[key]) for key in keys)
             for_deaths, for_exposure = (
                 {y: _buckets(g) for y, g in wanted[k].items()} for k in keys
@@ -54,7 +54,9 @@ def ungroup(
         populations = [population(country, sex) for country in last_years for sex in sexes]
         panel = Panel(populations, tuple(pool), merged.ages, first_year)
         for filled in _memo.get((method, panel), lambda: checked_ungrouping(method, panel)):
-            for measure, values in zip(MEASURES, (filled.deaths, filled.exposure), strict=True):
+            for measure, values in zip(
+                FITTED_MEASURES, (filled.deaths, filled.exposure), strict=True
+            ):
                 key = (filled.country, filled.sex, measure)
                 for year, grouped in wanted[key].items():
                     source = replace(grouped.source, label=f"{grouped.source.label}, ungrouped")
@@ -102,7 +104,9 @@ def _with_tail(merged: Merged, key: tuple[str, str, str], cells: Cells) -> Float
         start = int(np.flatnonzero(np.isfinite(values[:, column]))[-1]) + 1
         year = int(merged.years[column])
         totals = (c.grouped(year) for c in merged.counts(*key) if c.weeks is None)
-        tail = next((t.bands[start, OPEN] for t in totals if t and (start, OPEN) in t.bands), None)
+        tail = next(
+            (t.bands[start, UNBOUNDED] for t in totals if t and (start, UNBOUNDED) in t.bands), None
+        )
         if tail is not None:
             shares = _TAIL_DECAY ** np.arange(OPEN_AGE + 1 - start)
             values[start:, column] = tail * shares / shares.sum()

@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 
 from mortplug._data.countries import Countries
-from mortplug._data.observations import OPEN, UNKNOWN
-from mortplug._data.rows import age_label, describe
-from mortplug._errors import InputError
+from mortplug._data.observations import UNBOUNDED, UNKNOWN
+from mortplug._data.rows import age_label, once_each
 from mortplug._files.numerals import proven_mark
 from mortplug._files.parsing import Parsed
 from mortplug._wording import spans
@@ -22,22 +21,15 @@ _MOST_GAPS_SHOWN = 20
 def distinct_rows(parsed: Parsed, countries: Countries) -> pd.DataFrame:
     """The rows of a file, with countries as codes. Rows about one cell must agree."""
     blocks = list(parsed.blocks.values())
+    series = [block.series for block in blocks]
     rows = pd.concat(
-        [b.with_codes(countries).assign(series=b.series, block=i) for i, b in enumerate(blocks)],
+        [
+            block.with_codes(countries).assign(series=series.index(block.series), block=number)
+            for number, block in enumerate(blocks)
+        ],
         ignore_index=True,
-    )
-    cell = ["series", *_CELL]
-    rows = rows.drop_duplicates([*cell, "value"])
-    clashing = rows[rows.duplicated(cell, keep=False)]
-    if len(clashing):
-        twins = clashing[(clashing[cell] == clashing[cell].iloc[0]).all(axis="columns")]
-        one, other = twins.iloc[0], twins.iloc[1]
-        raise InputError(
-            f"Two rows disagree about the {describe(one)}: {one['value']:.15g} in "
-            f"{blocks[one['block']].where(one['line'])}, and {other['value']:.15g} in "
-            f"{blocks[other['block']].where(other['line'])}. Correct or remove one of them."
-        )
-    return rows[[*_CELL, "value"]]
+    ).astype(dict.fromkeys(("country", "sex", "measure"), "category"))
+    return once_each(rows, ["series", *_CELL], blocks)[[*_CELL, "value"]]
 
 
 def as_listed(rows: pd.DataFrame) -> pd.DataFrame:
@@ -45,7 +37,7 @@ def as_listed(rows: pd.DataFrame) -> pd.DataFrame:
     rows = rows.astype(dict.fromkeys(("country", "sex", "measure"), str))
     rows = rows.assign(
         week=rows["week"].replace(UNKNOWN, _UNKNOWN_WEEK),
-        age_from=rows["age_from"].replace(UNKNOWN, OPEN),  # sorts unknown ages last
+        age_from=rows["age_from"].replace(UNKNOWN, UNBOUNDED),  # sorts unknown ages last
     )
     rows = rows.drop_duplicates().sort_values([*_CELL, "value"], ignore_index=True)
     which, values = pd.factorize(rows["value"] + 0.0)  # adding zero takes the sign off -0
@@ -54,8 +46,8 @@ def as_listed(rows: pd.DataFrame) -> pd.DataFrame:
         texts = [f"{text}0" if "." in text else text for text in texts]
     return rows.assign(
         week=rows["week"].astype("Int64").mask(rows["week"] == 0),
-        age_from=rows["age_from"].astype("Int64").mask(rows["age_from"] == OPEN),
-        age_to=rows["age_to"].astype("Int64").mask(rows["age_to"].isin([OPEN, UNKNOWN])),
+        age_from=rows["age_from"].astype("Int64").mask(rows["age_from"] == UNBOUNDED),
+        age_to=rows["age_to"].astype("Int64").mask(rows["age_to"].isin([UNBOUNDED, UNKNOWN])),
         value=np.array(texts, object)[which],
     )
 

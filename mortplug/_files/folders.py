@@ -4,17 +4,16 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from mortplug._errors import InputError
+from mortplug._fetch.folder import RECORD as DOWNLOADS
 from mortplug._files import limits
 from mortplug._notes import warn
-
-#: What marks the folder of a run, of a sweep, and of `mortplug data`.
-_RESULTS = (["run.json"], ["sweep.json"], ["data.csv", "sources.csv"])
+from mortplug._runs.format import holds_results
 
 
 def is_clutter(name: str) -> bool:
     """Whether a file or folder is one that systems and programs leave beside data."""
     hidden = name.startswith((".", "~$")) and name not in (".", "..")
-    return hidden or name in ("__MACOSX", "downloads.json", "Thumbs.db", "desktop.ini")
+    return hidden or name in ("__MACOSX", DOWNLOADS, "Thumbs.db", "desktop.ini")
 
 
 def walk(folder: Path, visited: set[Path], depth: int = 0) -> Iterator[Path]:
@@ -30,7 +29,7 @@ def walk(folder: Path, visited: set[Path], depth: int = 0) -> Iterator[Path]:
             yield entry
         elif not entry.is_dir():
             warn(f"{entry} was left out: it is a broken link, or not an ordinary file.")
-        elif any(all((entry / name).exists() for name in names) for names in _RESULTS):
+        elif holds_results(entry):
             warn(f"{entry} was left out: it holds the results of a run.")
         else:
             yield from walk(entry, visited, depth + 1)

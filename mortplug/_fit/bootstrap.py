@@ -1,5 +1,6 @@
 """Parameter uncertainty by Poisson bootstrap, as in the IA|BE 2020 report."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from mortplug._config.settings import Simulation
 from mortplug._errors import InputError, UnstableFitError
 from mortplug._fit.calibrate import Method
-from mortplug._fit.interface import Calibration, Mortality
+from mortplug._fit.interface import Calibration, FitData, Mortality
 from mortplug._fit.sample import Sample
 from mortplug._notes import collect_warnings, warn
 from mortplug._projection.tables import best_estimate_effects, fitted_forces
@@ -55,26 +56,30 @@ def bootstrap(
 def _expected(sample: Sample, calibration: Calibration) -> Sample:
     effects = best_estimate_effects(calibration, calibration.last_observed)
 
-    def as_fitted(sex: str, data: Mortality) -> Mortality:
-        if data.years[-1] > calibration.last_observed:
+    def as_fitted(data: FitData) -> FitData:
+        own = data.country
+        if own.years[-1] > calibration.last_observed:
             return data
-        force = fitted_forces(calibration, effects, sex, data.ages)
-        return replace(data, deaths=force[:, data.years - calibration.years[0], 0] * data.exposure)
+        force = fitted_forces(calibration, effects, data.sex, own.ages)
+        deaths = force[:, own.years - calibration.years[0], 0] * own.exposure
+        return replace(data, country=replace(own, deaths=deaths))
 
     fitted = {}
     for sex, data in sample.fitted.items():
         fit = calibration.fits[sex]
-        expected = fit.expected or replace(data, country=as_fitted(sex, data.country))
+        expected = fit.expected or as_fitted(data)
         fitted[sex] = replace(expected, start=fit)
-    return Sample(fitted, {sex: as_fitted(sex, data) for sex, data in sample.trailing.items()})
+    return Sample(fitted, {sex: as_fitted(data) for sex, data in sample.trailing.items()})
 
 
 def _redrawn(expected: Sample, draw: np.random.Generator) -> Sample:
     def redraw(data: Mortality) -> Mortality:
         return replace(data, deaths=draw.poisson(data.deaths).astype(float))
 
-    fitted = {
-        sex: replace(data, country=redraw(data.country), pool=data.pool and redraw(data.pool))
-        for sex, data in expected.fitted.items()
-    }
-    return Sample(fitted, {sex: redraw(data) for sex, data in expected.trailing.items()})
+    def both(by_sex: Mapping[str, FitData]) -> dict[str, FitData]:
+        return {
+            sex: replace(data, country=redraw(data.country), pool=data.pool and redraw(data.pool))
+            for sex, data in by_sex.items()
+        }
+
+    return Sample(both(expected.fitted), both(expected.trailing))

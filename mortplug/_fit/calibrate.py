@@ -40,12 +40,12 @@ class Method:
         trend = Calibration(data.country.ages, years, fits, process, int(years[-1]))
         overlays = {
             sex: overlay
-            for sex, observed in sample.trailing.items()
-            if (overlay := fit_overlay(self.weighting, observed, _forecast(trend, sex, observed)))
+            for sex, later in sample.trailing.items()
+            if (overlay := fit_overlay(self.weighting, later, _forecast(trend, sex, later.country)))
         }
         if not overlays:
             return trend
-        last = next(iter(sample.trailing.values())).years[-1]
+        last = next(iter(sample.trailing.values())).country.years[-1]
         return replace(trend, overlays=overlays, last_observed=int(last))
 
 
@@ -124,14 +124,14 @@ def check_process(maker: Chosen[object], process: Process, count: int) -> None:
         )
 
 
-def fit_overlay(weighting: Chosen[Weighting], observed: Mortality, trend: Floats) -> Overlay | None:
+def fit_overlay(weighting: Chosen[Weighting], data: FitData, trend: Floats) -> Overlay | None:
     with weighting.running() as plugin:
-        overlay = plugin.overlay(observed, trend)
+        overlay = plugin.overlay(data, trend)
         weighting.expect(
             overlay is None
             or (
                 isinstance(overlay, Overlay)
-                and _finite(overlay.log_factor(observed.years), trend.shape)
+                and _finite(overlay.log_factor(data.country.years), trend.shape)
             ),
             "return None, or an Overlay with finite log factors [age, year]",
         )

@@ -54,10 +54,11 @@ class Weighting(ABC):
     def weigh(self, years: Ints) -> Weights:
         """The weights for a run whose data span `years`."""
 
-    def overlay(self, observed: Mortality, trend: Floats) -> Overlay | None:
+    def overlay(self, data: "FitData", trend: Floats) -> Overlay | None:
         """Fit an excess to the excluded years at the end of the data, or leave them out.
 
-        `trend` [age, year] is the model's forecast of the forces in those years.
+        `data` has those years alone, and no pool. `trend` [age, year] is the model's forecast of
+        the forces in them.
         """
         return None
 

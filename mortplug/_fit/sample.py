@@ -3,9 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
 from mortplug._config.scenario import Scenario
 from mortplug._data.dataset import Dataset
-from mortplug._fit.interface import FitData, Mortality
+from mortplug._fit.interface import FitData
 from mortplug._fit.weigh import FitYears
 from mortplug._types import SEX_NAMES
 
@@ -15,7 +17,7 @@ class Sample:
     """By sex. `trailing` has any excluded years at the end."""
 
     fitted: Mapping[str, FitData]
-    trailing: Mapping[str, Mortality]
+    trailing: Mapping[str, FitData]
 
 
 def take_sample(scenario: Scenario, data: Dataset, years: FitYears) -> Sample:
@@ -28,5 +30,6 @@ def take_sample(scenario: Scenario, data: Dataset, years: FitYears) -> Sample:
         own = data.mortality([country], sex, years.years)
         fitted[sex] = FitData(f"{country}, {SEX_NAMES[sex]}", sex, own, pool, years.trust)
         if len(years.trailing):
-            trailing[sex] = data.mortality([country], sex, years.trailing)
+            later = data.mortality([country], sex, years.trailing)
+            trailing[sex] = FitData(fitted[sex].label, sex, later, None, np.ones(len(later.years)))
     return Sample(fitted, trailing)

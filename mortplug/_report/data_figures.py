@@ -11,13 +11,13 @@ from matplotlib.figure import Figure
 from mortplug._report.plotting import COLOURS, GREY, Plot, describe, finish, panels
 from mortplug._report.run_views import is_virtual
 from mortplug._report.views import sex_name
+from mortplug._runs.data_tables import RECENT_YEARS
 from mortplug._runs.run import Run
 
 _MEASURES = {
     "exposure": ("Exposures", "1,000 person-years", 1e-3),
     "deaths": ("Deaths", "Deaths", 1),
 }
-_RECENT_YEARS = 6
 _LAST_COLOUR = "#D55E00"
 
 
@@ -71,7 +71,7 @@ def _weekly(weekly: pd.DataFrame, by: str, synthetic: bool) -> Figure:
 
 
 def _own_curves(observed: pd.DataFrame, synthetic: bool) -> Figure:
-    recent = observed[observed["year"] > observed["year"].max() - _RECENT_YEARS]
+    recent = observed[observed["year"] > observed["year"].max() - RECENT_YEARS]
     sexes = recent["sex"].unique()
     figure, axes = panels(2 * len(sexes), len(sexes))
     for panel, (measure, sex) in zip(axes, ((m, s) for m in _MEASURES for s in sexes), strict=True):

@@ -81,7 +81,7 @@ def _fans(
     sexes, rows = table["sex"].unique(), _selection(table[by].unique())
     figure, axes = panels(len(rows) * len(sexes), len(sexes))
     band = " to ".join(map(percent, outer_quantiles(table)))
-    last = run.record["years"]["last_fitted"]
+    last = run.record["years"]["last_observed"]
     for panel, (row, sex) in zip(axes, ((row, sex) for row in rows for sex in sexes), strict=True):
         own = table[(table["sex"] == sex) & (table[by] == row)]
         fan(panel, own["year"], own, SEX_COLOURS["M"], f"{band} of the paths")

@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from mortplug._report.plotting import COLOURS, GREY
-from mortplug._runs.differences import label
+from mortplug._runs.differences import YEARS, label
 
 _MOST_KEYS = 3
 _MARKERS = "osD^vPX"
@@ -22,7 +22,7 @@ def swept_numbers(differing: pd.DataFrame) -> Iterator[tuple[str, Curves]]:
     found = 0
     for key in differing:
         numeric = differing[key].map(lambda value: isinstance(value, int | float))
-        others = differing[numeric].drop(columns=key)
+        others = differing[numeric].drop(columns=[key, YEARS], errors="ignore")
         others = others.loc[:, others.astype(str).nunique() > 1]
         scenarios: dict[str, list[Any]] = defaultdict(list)
         for scenario, row in others.iterrows():

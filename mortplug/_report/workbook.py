@@ -53,7 +53,7 @@ def _other_tables(run: Run) -> Iterator[tuple[str, pd.DataFrame]]:
     order = covariance["series"].unique()
     yield (
         "Covariance",
-        covariance.pivot(index="series", columns="with", values="value")
+        covariance.pivot(index="series", columns="other", values="value")
         .loc[order, order]
         .reset_index(),
     )
@@ -65,7 +65,7 @@ def _about(book: Any, run: Run) -> None:
         title(run),
         *[SYNTHETIC_NOTICE] * run.record["synthetic"],
         "q is the best-estimate probability of dying in the year, by exact age on 1 January.",
-        f"Years to {years['last_fitted']} are fitted, later ones projected. Cohorts are diagonals.",
+        f"Years to {years['last_observed']} are fitted, later ones projected.",
         "The ranges q_M and q_F include their headings: ages down, years across.",
         f"Annuities: {annuity_terms(run)}.",
         *(f"Warning: {warning}" for warning in run.warnings),

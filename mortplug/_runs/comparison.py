@@ -82,7 +82,7 @@ def baseline_named(name: str | Path) -> Run | int:
     """A scenario's number, or the run in a folder."""
     if isinstance(name, str) and name.isdecimal():
         return int(name)
-    found = find_runs([Path(name).expanduser()])
+    found = find_runs([Path(name).expanduser()], whole=True)
     if len(found) > 1 or not isinstance(found[0], Run):
         raise InputError(f"The baseline must be one finished run, and {name} is not.")
     return found[0]

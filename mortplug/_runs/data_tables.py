@@ -8,24 +8,24 @@ import pandas as pd
 from mortplug._config.settings import Settings
 from mortplug._data.bands import UNKNOWN_AGE, finest
 from mortplug._data.dataset import Dataset
-from mortplug._data.merge import MEASURES, Merged
+from mortplug._data.merge import FITTED_MEASURES, Merged
 from mortplug._runs.format import TABLES
 from mortplug._types import Ints
 
 #: For the pool's other countries, and for weekly deaths, a run folder keeps this many last years.
-_RECENT_YEARS = 6
+RECENT_YEARS = 6
 
 
 def tables(
     data: Dataset, merged: Merged, settings: Settings, used: Mapping[str, Ints]
 ) -> dict[str, pd.DataFrame]:
     own = data.years[data.years >= used[settings.country][0]]
-    shown = {code: years[-_RECENT_YEARS:] for code, years in used.items()} | {settings.country: own}
+    shown = {code: years[-RECENT_YEARS:] for code, years in used.items()} | {settings.country: own}
     weekly = [
         (country, sex, year, *week)
         for country in used
         for sex in settings.sexes
-        for year in own[-_RECENT_YEARS:].tolist()
+        for year in own[-RECENT_YEARS:].tolist()
         for week in _weekly_deaths(merged, country, sex, year)
     ]
     return {
@@ -39,7 +39,7 @@ def sources(data: Dataset, sexes: Sequence[str], used: Mapping[str, Ints]) -> pd
     """Which source supplied each country and year: appendix A of the paper."""
     rows = []
     for country, years in used.items():
-        for measure in MEASURES:
+        for measure in FITTED_MEASURES:
             for at, year in enumerate(years.tolist()):
                 found = [
                     s for sex in sexes for s in data.sources(country, sex, measure, years[[at]])
@@ -53,7 +53,9 @@ def sources(data: Dataset, sexes: Sequence[str], used: Mapping[str, Ints]) -> pd
 
 
 def credits(data: Dataset, sexes: Sequence[str], used: Mapping[str, Ints]) -> list[str]:
-    keys = ((c, sex, m, years) for c, years in used.items() for sex in sexes for m in MEASURES)
+    keys = (
+        (c, sex, m, years) for c, years in used.items() for sex in sexes for m in FITTED_MEASURES
+    )
     return sorted(
         {credit for key in keys for source in data.sources(*key) for credit in source.credits}
     )

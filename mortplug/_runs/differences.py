@@ -7,9 +7,10 @@ from collections.abc import Mapping, Sequence
 from pathlib import PurePath
 from typing import Any
 
+from mortplug._plugins.registry import GROUPS
 from mortplug._runs.run import Run
 
-INPUTS = "input files"
+INPUTS, YEARS = "input files", "years used"
 #: Keys that change what is written or how fast, and never a result.
 _IGNORED = ("output.", "simulation.threads")
 
@@ -58,8 +59,11 @@ def label(values: Mapping[str, Any]) -> str:
     ends = Counter(key.rpartition(".")[2] for key in values)
 
     def short(key: str) -> str:
-        end = key.rpartition(".")[2]
-        return end if ends[end] == 1 and end in ("weight", "half_life", "max_phi") else key
+        """A plugin's numeric option reads well without its group."""
+        group, _, end = key.rpartition(".")
+        return (
+            end if group in GROUPS and ends[end] == 1 and not isinstance(values[key], str) else key
+        )
 
     return ", ".join(
         f"{short(key)}={show(value)}"
@@ -73,7 +77,7 @@ def show(value: Any) -> str:
 
 
 def _is_config(key: str) -> bool:
-    return key != INPUTS and not key.endswith(" version")
+    return key not in (INPUTS, YEARS) and not key.endswith(" version")
 
 
 def _implied(key: str, differing: Mapping[str, list[Any]]) -> bool:
@@ -98,6 +102,8 @@ def _flat(run: Run) -> dict[str, Any]:
     flat = {key: value for key, value in flat_config(run).items() if not key.startswith(_IGNORED)}
     if run.record["kind"] != "backtest":
         flat = {key: value for key, value in flat.items() if not key.startswith("backtest.")}
+    # The data decide these where the config says null or auto.
+    flat[YEARS] = "{first}-{last}".format_map(run.record["years"])
     digests = sorted(map(str, run.record["inputs"].values()))
     flat[INPUTS] = (
         f"#{hashlib.sha256(str(digests).encode()).hexdigest()[:6]}" if digests else "none"

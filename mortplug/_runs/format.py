@@ -24,7 +24,7 @@ SYNTHETIC_NOTICE = (
 TABLES = {
     "parameters": "sex parameter index value",
     "dynamics": "sex parameter value",
-    "covariance": "series with value",
+    "covariance": "series other value",
     "table": "sex year age mu q",
     "life_expectancy": "kind sex age year best_estimate",
     "death_probability": "sex age year best_estimate",
@@ -47,7 +47,7 @@ _REQUIRED_TABLES = {
     "backtest": ["scores", "deviance"],
 }
 _TEXT_COLUMNS = {
-    *("sex", "parameter", "series", "with", "kind", "effect", "country", "measure", "source"),
+    *("sex", "parameter", "series", "other", "kind", "effect", "country", "measure", "source"),
     *("files", "deaths_source", "exposure_source"),
 }
 _RECORD_TYPES = {
@@ -135,6 +135,12 @@ def job_folders(folder: Path, known: Container[Path] = ()) -> Iterator[tuple[Pat
     for home in _run_folders(folder):
         if home not in known and (record := read_json(home / RECORD)).get("sweep") == own:
             yield home, record
+
+
+def holds_results(folder: Path) -> bool:
+    """Whether a run, a sweep or `mortplug data` wrote this folder."""
+    marks = ([RECORD], [SWEEP], ["data.csv", "sources.csv"])
+    return any(all((folder / name).exists() for name in names) for names in marks)
 
 
 def subfolders(folder: Path) -> list[Path]:

@@ -35,7 +35,7 @@ def make_record(
             "first": first,
             "last": last,
             "pool_last": pool_last if scenario.needs_pool else None,
-            "last_fitted": int(calibration.last_observed),
+            "last_observed": int(calibration.last_observed),
             "excluded": [
                 y for y in range(first, last + 1) if y not in fitted and y not in overlaid
             ],

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from mortplug._errors import InputError
 from mortplug._notes import warn
-from mortplug._runs.format import RECORD, SWEEP, TABLES, job_folders
+from mortplug._runs.format import RECORD, SWEEP, TABLES, holds_results, job_folders
 
 _MARKERS = (RECORD, SWEEP)
 _OURS = {
@@ -52,9 +52,8 @@ def replacing(folder: Path) -> Iterator[Path]:
 
 
 def _set_aside(folder: Path, incoming: set[str]) -> None:
-    is_run, is_sweep = ((folder / marker).exists() for marker in _MARKERS)
-    ours = {*_MARKERS, *_OURS} if is_run or is_sweep else set()
-    if is_sweep:
+    ours = {*_MARKERS, *_OURS} if holds_results(folder) else set()
+    if (folder / SWEEP).exists():
         ours |= {home.relative_to(folder).parts[0] for home, _ in job_folders(folder)}
     earlier = [path for path in folder.iterdir() if path.name in incoming | ours]
     if not earlier:

@@ -8,8 +8,8 @@ from functools import partial
 import numpy as np
 
 from mortplug.plugin import (
-    OPEN,
     OPEN_AGE,
+    UNBOUNDED,
     Country,
     DataSource,
     Files,
@@ -68,7 +68,7 @@ class Demo(DataSource):
                 year=year, age_from=age, age_to=age, measure=measure, value=values[:, :last].ravel()
             )
 
-        ends = np.append(_BUCKETS[1:] - 1, OPEN)
+        ends = np.append(_BUCKETS[1:] - 1, UNBOUNDED)
         totals = np.add.reduceat(exposure[:, last], _BUCKETS)
         yield rows(
             year=self.last_year, age_from=_BUCKETS, age_to=ends, measure="exposure", value=totals

@@ -43,15 +43,18 @@ def pool_of(data: FitData) -> Mortality:
 def continued(common: Bilinear, pool_years: Ints, years: Ints) -> Bilinear:
     """Carry K on at its mean step, for a country that is ahead of its pool."""
     later = years[len(pool_years) :]
-    if len(later) > 1:
-        warn(
-            f"The pool ends with {pool_years[-1]}, so K is continued on a straight line to "
-            f"{later[-1]}. All that happened in those years goes into the country's deviation, "
-            "and they add no variance to K."
-        )
     step = (common.effect[-1] - common.effect[0]) / (pool_years[-1] - pool_years[0])
     ahead = common.effect[-1] + step * (later - pool_years[-1])
     return replace(common, effect=np.concatenate([common.effect, ahead]))
+
+
+def warn_if_far_ahead(data: FitData) -> None:
+    if (last := data.country.years[-1]) > (pool_last := pool_of(data).years[-1]) + 1:
+        warn(
+            f"The pool ends with {pool_last}, so K is continued on a straight line to {last}. All "
+            "that happened in those years goes into the country's deviation, and they add no "
+            "variance to K."
+        )
 
 
 def oriented(term: Bilinear, data: FitData, loading: str) -> Bilinear:

@@ -8,7 +8,7 @@ import numpy as np
 from mortplug.plugin import Fit, FitData, Floats, Model, Mortality, hookimpl, warn
 
 from ._bilinear import Bilinear, fit_bilinear
-from ._log_linear import at_rates, continued, log_linear_fit, oriented, pool_of
+from ._log_linear import at_rates, continued, log_linear_fit, oriented, pool_of, warn_if_far_ahead
 from .li_lee import two_steps
 
 
@@ -23,6 +23,7 @@ class LeeMiller(Model):
         pool, country = pool_of(data), data.country
         pool_label = f"The pool of {data.label}"
         pool_shares, shares = blend(data.trust[: len(pool.years)]), blend(data.trust)
+        warn_if_far_ahead(data)
         _warn_of_idle_weights(data, pool_shares, shares)
 
         level = _jump_off(pool, pool_shares, lambda: two_steps(data)[0].log_rates, pool_label)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from mortplug.plugin import Fit, FitData, Model, hookimpl
 
 from ._bilinear import Bilinear, fit_bilinear
-from ._log_linear import at_rates, continued, log_linear_fit, oriented, pool_of
+from ._log_linear import at_rates, continued, log_linear_fit, oriented, pool_of, warn_if_far_ahead
 
 
 @dataclass(frozen=True)
@@ -15,6 +15,7 @@ class LiLee(Model):
     needs_pool = True
 
     def fit(self, data: FitData) -> Fit:
+        warn_if_far_ahead(data)
         common, deviation = two_steps(data)
         expected = replace(
             data,

@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from mortplug.plugin import OPEN, File, InputError, Observations, warn
+from mortplug.plugin import UNBOUNDED, File, InputError, Observations, warn
 
 from . import _labels
 from ._column import Column, Parser
@@ -107,7 +107,7 @@ def _categories(column: Column, parse: Parser, what: str) -> pd.Categorical:
 
 def _ages(label: str) -> tuple[int, int] | None:
     if fold(label) in ("y open", "open ended age class"):
-        return _AFTER_THE_REST, OPEN
+        return _AFTER_THE_REST, UNBOUNDED
     return _labels.ages(label)
 
 
@@ -125,7 +125,7 @@ def _with_open_ages(file: File, rows: pd.DataFrame) -> pd.DataFrame:
     def over_ages(column: "pd.Series[Any]", how: Literal["max", "sum"]) -> "pd.Series[Any]":
         return column.groupby(population, observed=True).transform(how)
 
-    oldest = over_ages(rows["age_to"].where(rows["age_to"] != OPEN, -1), "max")
+    oldest = over_ages(rows["age_to"].where(rows["age_to"] != UNBOUNDED, -1), "max")
     # Where the oldest ages were not ticked for download, the class starts later than it seems to.
     is_total = rows["age_from"] == TOTAL
     listed = over_ages(rows["value"].where(~is_total, 0), "sum")

@@ -7,7 +7,7 @@ import functools
 import re
 import unicodedata
 
-from mortplug.plugin import OPEN, UNKNOWN
+from mortplug.plugin import UNBOUNDED, UNKNOWN
 
 #: An age, year or week that stands for the sum over all of them.
 TOTAL = -2
@@ -100,7 +100,7 @@ def ages(label: str) -> tuple[int, int] | None:
     if found := _numbers(_SINGLE, text):
         # "85-" and "from 85" have no upper end.
         endless = label.endswith("-") or fold(label).startswith(("from", "van", "von"))
-        return found[0], OPEN if endless else found[0]
+        return found[0], UNBOUNDED if endless else found[0]
     if found := _numbers(_BAND, text):
         return found[0], found[1]
     if found := _numbers(_BAND_BELOW, text):
@@ -108,7 +108,7 @@ def ages(label: str) -> tuple[int, int] | None:
     if found := _numbers(_BELOW, text):
         return 0, found[0] - 1
     if found := _numbers(_AND_OVER, text):
-        return found[0], OPEN
+        return found[0], UNBOUNDED
     return None
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mortplug.plugin import (
-    OPEN,
+    UNBOUNDED,
     File,
     Floats,
     InputError,
@@ -34,7 +34,7 @@ _BUCKETS = {
     "15 64": (15, 64),
     "65 74": (65, 74),
     "75 84": (75, 84),
-    "85": (85, OPEN),
+    "85": (85, UNBOUNDED),
 }
 _FIRST_AGES, _LAST_AGES = np.array([*_BUCKETS.values()]).T
 
@@ -121,7 +121,7 @@ def _read_input(sheet: Sheet, header: _Header) -> Iterator[Observations]:
     wanted = (first != TOTAL) & ~np.isnan(values)
     last, banded = first.copy(), wanted & (first >= 0)
     width = body.column(interval).take(banded).read(_width, "an age interval")
-    last[banded] = np.where(width == OPEN, OPEN, first[banded] + width - 1)
+    last[banded] = np.where(width == UNBOUNDED, UNBOUNDED, first[banded] + width - 1)
     yield _observations(
         sheet,
         **{name: column[wanted] for name, column in header.keys(body).items()},
@@ -199,7 +199,7 @@ def _warn_of(sheet: Sheet, keys: list[Key], fault: str) -> None:
 
 def _width(label: str) -> int | None:
     if label == "+":
-        return OPEN
+        return UNBOUNDED
     found = re.fullmatch(r"([1-9][0-9]?)(?:[.,]0+)?", label)
     return int(found[1]) if found else None
 

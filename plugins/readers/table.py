@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mortplug.plugin import (
-    OPEN,
+    UNBOUNDED,
     UNKNOWN,
     File,
     InputError,
@@ -191,7 +191,7 @@ class _Cells:
             return first, last
         first = self._read("age", _age_or_unknown, "an age").reshape(-1, 2)[:, 0]
         last = self._read("age_to", _age_or_unknown, "an age").reshape(-1, 2)[:, 1]
-        return first, np.where((last == UNKNOWN) & (first != UNKNOWN), OPEN, last)
+        return first, np.where((last == UNKNOWN) & (first != UNKNOWN), UNBOUNDED, last)
 
 
 def _week(label: str) -> int | None:

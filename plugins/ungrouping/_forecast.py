@@ -18,8 +18,9 @@ from mortplug.plugin import (
 
 from ..dynamics._likelihood import Equation, maximise
 from ..dynamics._process import linear_process
+from ..models._log_linear import log_linear_fit
 from ..models.lee_carter import LeeCarter
-from ..models.li_lee import LiLee
+from ..models.li_lee import two_steps
 
 
 def forecast(
@@ -43,7 +44,7 @@ def forecast(
         total = None if alone else _sum([p for p in pool if p.sex == sex], ages, pool_years)
         label = f"{country}, sex {sex} (forecast for ungrouping)"
         data = FitData(label, sex, _sum([population], ages, years), total, np.ones(len(years)))
-        fits[sex] = (LeeCarter() if alone else LiLee()).fit(data)
+        fits[sex] = LeeCarter().fit(data) if alone else log_linear_fit(ages[0], *two_steps(data))
 
     sexes, effects = zip(*((sex, e) for sex, fit in fits.items() for e in fit.effects), strict=True)
     stationary = [effect.stationary for effect in effects]

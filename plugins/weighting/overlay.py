@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mortplug.plugin import (
+    FitData,
     Floats,
     InputError,
     Ints,
@@ -40,15 +41,16 @@ class FadingExcess(Weighting):
             warn(f"There is no excess to fit: the data end before {min(self.years)}.")
         return Weights(excluded=years[years >= min(self.years)].tolist())
 
-    def overlay(self, observed: Mortality, trend: Floats) -> Overlay:
+    def overlay(self, data: FitData, trend: Floats) -> Overlay:
         """ln mu = ln trend + shape(x) level(t), where the shape has a mean square of 1."""
+        observed = data.country
         old = observed.ages >= self.first_age
         if not old.any():
             raise InputError(f"weighting.first_age must be at most {observed.ages[-1]}, ages.last.")
-        data = Mortality(
+        struck = Mortality(
             observed.ages[old], observed.years, observed.deaths[old], observed.exposure[old]
         )
-        excess = fit_bilinear(data, np.log(trend[old]), "none", "The excess over the trend")
+        excess = fit_bilinear(struck, np.log(trend[old]), "none", f"{data.label}, excess")
         shape = np.zeros(len(old))
         shape[old] = excess.loading * np.sqrt(old.sum())
         level = excess.effect / np.sqrt(old.sum())

@@ -97,6 +97,12 @@ def test_each_yaml_file_shows_the_defaults_of_its_plugin(group):
         assert listed.get(group, listed) == {"name": entry.name, **plain(entry.value())}
 
 
-def test_cfg_prints_the_resolved_config(cli):
-    status, out, _ = cli("--cfg", "job", "weighting=overlay_fast")
+def test_null_can_be_swept_with_paths():
+    jobs = Composed(["annuity.curve=null,curve.csv"], registry()).jobs()
+    assert [scenario(*job).settings.annuity.curve for job in jobs] == [None, "curve.csv"]
+
+
+@pytest.mark.parametrize("flag", ["--cfg", "--cfg job"])
+def test_cfg_prints_the_resolved_config(cli, flag):
+    status, out, _ = cli(*flag.split(), "weighting=overlay_fast")
     assert (status, yaml.safe_load(out)["weighting"]["half_life"]) == (0, 1)

@@ -98,7 +98,13 @@ def test_made_up_files_among_real_ones_are_pointed_out(fetch, warned, imaginary)
 def test_the_last_line_is_the_command_for_a_run(fetch, capsys, arguments, keys):
     fetch("mes données, 2024", "--from", "stmf", *arguments.split())
     command = shlex.split(capsys.readouterr().out.splitlines()[-1])
-    assert command == ["mortplug", "data=folder", "data.path=mes données, 2024", *keys.split()]
+    assert command == [
+        "mortplug",
+        "data=folder",
+        "data.path=mes données, 2024",
+        *keys.split(),
+        "years.first=auto",
+    ]
 
 
 def test_a_tilde_is_the_home_folder(fetch, monkeypatch, tmp_path):

@@ -44,3 +44,15 @@ def test_differences_between_countries_and_horizons(base):
 def test_a_baseline_that_does_not_exist(base):
     with pytest.raises(mortplug.InputError, match="a number from 0 to 0"):
         mortplug.compare([base], baseline=3)
+
+
+def test_years_that_the_data_decided_are_a_difference(base):
+    differences = mortplug.compare([base, run("ungrouping=none")]).differences
+    assert list(differences["years used"]) == ["1988-2020", "1988-2019"]
+
+
+def test_runs_from_folders_are_whole(base, tmp_path):
+    assert (
+        mortplug.compare(base.save(tmp_path, report=False)).runs[0].tables.keys()
+        == base.tables.keys()
+    )

@@ -12,14 +12,14 @@ from made_up_files import (
     workbook,
 )
 
-from mortplug.plugin import OPEN, UNKNOWN, InputError
+from mortplug.plugin import UNBOUNDED, UNKNOWN, InputError
 
 EXPECTED = {
     ("BE", "M", 2019, 0, 0, 0, "deaths"): 1500,
     ("BE", "M", 2019, 0, 1, 1, "deaths"): 10,
-    ("BE", "M", 2019, 0, 2, OPEN, "deaths"): 5,
+    ("BE", "M", 2019, 0, 2, UNBOUNDED, "deaths"): 5,
     ("BE", "M", 2020, 0, 0, 0, "deaths"): 1400,
-    ("BE", "M", 2020, 0, 1, OPEN, "deaths"): 12,
+    ("BE", "M", 2020, 0, 1, UNBOUNDED, "deaths"): 12,
 }
 LAYOUTS = {
     "tsv": EUROSTAT_TSV,
@@ -47,8 +47,8 @@ def test_every_layout_gives_the_same(layout):
 def test_weekly_deaths_need_no_name():
     content = "age,sex,geo\\time\t2020W53\t2020-W99\nY_GE90,F,NO\t7\t1\nUNK,T,NO\t2 p\t: c\n"
     assert Read(content).cells == {
-        ("NO", "F", 2020, 53, 90, OPEN, "deaths"): 7,
-        ("NO", "F", 2020, UNKNOWN, 90, OPEN, "deaths"): 1,
+        ("NO", "F", 2020, 53, 90, UNBOUNDED, "deaths"): 7,
+        ("NO", "F", 2020, UNKNOWN, 90, UNBOUNDED, "deaths"): 1,
         ("NO", "T", 2020, 53, UNKNOWN, UNKNOWN, "deaths"): 2,
     }
 

@@ -3,14 +3,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from made_up_files import HMD_ROWS, Read, hmd, workbook
 
-from mortplug.plugin import OPEN, InputError
+from mortplug.plugin import UNBOUNDED, InputError
 
 
 def test_a_published_file():
     read = Read(hmd())
     assert len(read.cells) == 12
     assert read.cells["Belgium", "F", 2019, 0, 0, 0, "deaths"] == 1209
-    assert read.cells["Belgium", "M", 2020, 0, 110, OPEN, "deaths"] == 10.25
+    assert read.cells["Belgium", "M", 2020, 0, 110, UNBOUNDED, "deaths"] == 10.25
     assert read.blocks[0].source == "HMD"
     assert "CC BY 4.0, last modified 01 Feb 2021" in read.blocks[0].credit
     assert list(read.frames[0]["line"][:2]) == [4, 5]

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 from made_up_files import Read
 
-from mortplug.plugin import OPEN, UNKNOWN
+from mortplug.plugin import UNBOUNDED, UNKNOWN
 
 
 @pytest.fixture
@@ -79,7 +79,7 @@ def test_eurostat_text_files(sample):
     assert only(population, "measure") == "population"
     assert population.query("sex == 'T'")["value"].sum() == 444_802_830
     regions = sample("eurostat/demo_r_mwk2_05_ES_males_90.tsv")
-    assert (only(regions, "age_from"), only(regions, "age_to")) == (90, OPEN)
+    assert (only(regions, "age_from"), only(regions, "age_to")) == (90, UNBOUNDED)
 
 
 def test_percentages_are_not_deaths(real_data):

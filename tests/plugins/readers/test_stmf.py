@@ -1,7 +1,7 @@
 import pytest
 from made_up_files import STMF_EXPOSURES, STMF_HEADER, STMF_INPUT, STMF_WEEKS, Read, stmf
 
-from mortplug.plugin import OPEN, UNKNOWN, InputError
+from mortplug.plugin import UNBOUNDED, UNKNOWN, InputError
 
 BUCKETS = "0-14,15-64,65-74,75-84,85+,Total"
 COUNTRY_HEADER = f"CountryCode,Year,Week,Sex,{BUCKETS},{BUCKETS},Split,SplitSex,Forecast"
@@ -14,7 +14,7 @@ def exposures(read, sex):
 @pytest.mark.parametrize("header", [STMF_HEADER, COUNTRY_HEADER], ids=["all", "country"])
 def test_output_gives_weekly_deaths_and_annual_exposures(header):
     read = Read(stmf(STMF_WEEKS, header))
-    assert read.cells["BEL", "F", 2020, 2, 85, OPEN, "deaths"] == 1.5
+    assert read.cells["BEL", "F", 2020, 2, 85, UNBOUNDED, "deaths"] == 1.5
     assert read.cells["BEL", "T", 2020, 0, 0, 14, "exposure"] == pytest.approx(1700)
     assert exposures(read, "M") == pytest.approx(STMF_EXPOSURES["m"])
     assert [(len(f), f["forecast"].all()) for f in read.frames] == [(30, False), (15, True)]
@@ -64,7 +64,7 @@ def test_an_input_file():
     read = Read("\ufeff" + STMF_INPUT.replace(",Age,", ", Age ,"))
     assert read.cells == {
         ("SWE", "M", 2020, 1, 0, 29, "deaths"): 4,
-        ("SWE", "M", 2020, 1, 90, OPEN, "deaths"): 20,
+        ("SWE", "M", 2020, 1, 90, UNBOUNDED, "deaths"): 20,
         ("SWE", "M", 2020, 1, UNKNOWN, UNKNOWN, "deaths"): 2,
         ("SWE", "T", 2020, UNKNOWN, 0, 29, "deaths"): 1,
     }

@@ -1,15 +1,15 @@
 import pytest
 from made_up_files import TABLE, Read, workbook
 
-from mortplug.plugin import OPEN, UNKNOWN, InputError
+from mortplug.plugin import UNBOUNDED, UNKNOWN, InputError
 
 HEADER, *ROWS = TABLE.splitlines(keepends=True)
 EXPECTED = {
     ("BEL", "M", 2020, 0, 0, 0, "deaths"): 12,
-    ("BEL", "M", 2020, 0, 85, OPEN, "deaths"): 1234.5,
+    ("BEL", "M", 2020, 0, 85, UNBOUNDED, "deaths"): 1234.5,
     ("BEL", "F", 2020, 0, 0, 0, "deaths"): 9,
     ("BEL", "M", 2020, 0, 0, 0, "exposure"): 60000.5,
-    ("BEL", "M", 2020, 0, 85, OPEN, "exposure"): 70000,
+    ("BEL", "M", 2020, 0, 85, UNBOUNDED, "exposure"): 70000,
     ("BEL", "F", 2020, 0, 0, 0, "exposure"): 58000.25,
 }
 SAME = {
@@ -92,8 +92,8 @@ def test_columns_of_any_name():
         ("[5,10)", (5, 9)),
         ("<1", (0, 0)),
         ("under 5", (0, 4)),
-        (">=85", (85, OPEN)),
-        ("85 and over", (85, OPEN)),
+        (">=85", (85, UNBOUNDED)),
+        ("85 and over", (85, UNBOUNDED)),
         ("Onbekend", (UNKNOWN, UNKNOWN)),
     ],
 )
