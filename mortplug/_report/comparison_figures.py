@@ -87,14 +87,13 @@ def _overlays(comparison: Comparison) -> Iterator[Plot]:
 
 
 def _groups(comparison: Comparison) -> dict[str, list[int]]:
-    """All scenarios, or a figure for each model if that makes their fans legible."""
+    """All scenarios, or a figure for each model if they are too many for one."""
     everything = list(comparison.runs)
     groups = defaultdict(list)
     for scenario, run in comparison.runs.items():
         groups[run.config["model"]["name"]].append(scenario)
     kept = {name: own for name, own in groups.items() if own != [comparison.baseline]}
-    legible = len(kept) <= _MOST_GROUPS and all(len(own) <= _MOST_FANS for own in kept.values())
-    return kept if len(everything) > _MOST_FANS and legible else {"": everything}
+    return kept if len(everything) > _MOST_FANS and len(kept) <= _MOST_GROUPS else {"": everything}
 
 
 def _overlay(

@@ -29,6 +29,7 @@ from mortplug._wording import spans
 #: More ages than this are in comparison.csv only.
 _MOST_AGES = 3
 _MOST_FILES = 8
+_MOST_COLUMNS = 6
 
 
 def config_differences(scenarios: Scenarios, baseline: int | None) -> View:
@@ -56,6 +57,11 @@ def config_differences(scenarios: Scenarios, baseline: int | None) -> View:
         rows = [
             [*row, Cell(str(run.folder or ABSENT))] for row, run in zip(rows, runs, strict=True)
         ]
+    if len(head) > max(_MOST_COLUMNS, len(rows) + 1):  # a few runs that differ in much
+        head, rows = (
+            ["Key", *(f"Scenario {row[0].text} {row[0].detail}".strip() for row in rows)],
+            [[Cell(key), *(row[at] for row in rows)] for at, key in enumerate(head) if at],
+        )
     return View("What differs", head, rows, note, labels=len(head))
 
 

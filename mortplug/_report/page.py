@@ -45,7 +45,7 @@ def write_page(
     page = environment.get_template("page.html").render(
         title=title,
         lead=lead,
-        notice=SYNTHETIC_NOTICE * any(run.record["synthetic"] for run in runs),
+        notice=_notice(runs),
         sections=[section for section in sections if section],
         credits=_joined({str(credit) for run in runs for credit in run.record["credits"]}),
         version=mortplug.__version__,
@@ -59,6 +59,15 @@ def write_page(
             f"Cannot write to {path.parent}: {error.strerror}. Choose another folder."
         ) from None
     return draft.replace(path)
+
+
+def _notice(runs: Sequence[Run]) -> str:
+    made_up = sorted(
+        {str(run.record["country"]["name"]) for run in runs if run.record["synthetic"]}
+    )
+    if all(run.record["synthetic"] for run in runs):
+        return SYNTHETIC_NOTICE * bool(runs)
+    return f"Synthetic data: the results for {', '.join(made_up)} are made up." * bool(made_up)
 
 
 def _joined(credits: Iterable[str]) -> list[str]:

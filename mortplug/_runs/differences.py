@@ -11,6 +11,7 @@ from mortplug._plugins.registry import GROUPS
 from mortplug._runs.run import Run
 
 INPUTS, YEARS = "input files", "years used"
+_LABEL_KEYS = 3
 #: Keys that change what is written or how fast, and never a result.
 _IGNORED = ("output.", "simulation.threads")
 
@@ -43,16 +44,19 @@ def differing_files(runs: Sequence[Run]) -> list[str]:
 
 
 def labels(differing: Mapping[str, list[Any]], count: int) -> list[str]:
-    """Each run's differing keys in short. Files and versions are named only if nothing else is."""
-    config = {k: v for k, v in differing.items() if _is_config(k) and not _implied(k, differing)}
-    for keys in (config, differing):
-        named = [label({key: values[i] for key, values in keys.items()}) for i in range(count)]
-        if len(set(named)) == count:
-            return [name or "as is" for name in named]
-    repeats = Counter(named)
-    return [
-        name if repeats[name] == 1 else f"{name} run {i}".strip() for i, name in enumerate(named)
-    ]
+    """Each run by its first few differing keys, and any others that it takes to tell runs apart."""
+    telling = [key for key in differing if _is_config(key) and not _implied(key, differing)]
+    telling.sort(key=lambda key: key != "country")
+    keys = telling[:_LABEL_KEYS]
+
+    def named(keys: list[str]) -> list[str]:
+        return [label({key: differing[key][at] for key in keys}) or "as is" for at in range(count)]
+
+    for key in dict.fromkeys([*telling, *differing]):
+        if len(set(named([*keys, key]))) > len(set(named(keys))):
+            keys.append(key)
+    repeats = Counter(names := named(keys))
+    return [name if repeats[name] == 1 else f"{name}, run {at}" for at, name in enumerate(names)]
 
 
 def label(values: Mapping[str, Any]) -> str:

@@ -56,6 +56,11 @@ _RECORD_TYPES = {
     **dict.fromkeys(("warnings", "credits"), list),
     **dict.fromkeys(("country", "years", "config", "versions", "inputs", "tables"), dict),
 }
+_INNER_KEYS = {
+    "country": ("code", "name"),
+    "years": ("first", "last", "pool_last", "last_observed", "excluded"),
+    "config": ("model", "closure", "projection", "simulation", "annuity", "output"),
+}
 
 
 def write_tables(folder: Path, tables: Mapping[str, pd.DataFrame], *, synthetic: bool) -> None:
@@ -101,7 +106,9 @@ def read_run(
     if record.get("status") != "complete":
         raise InputError(f"The run in {folder} failed, and has no results: {record.get('reason')}")
     for key, kind in _RECORD_TYPES.items():
-        if not isinstance(record.get(key), kind):
+        if not isinstance(record.get(key), kind) or any(
+            k not in record[key] for k in _INNER_KEYS.get(key, ())
+        ):
             raise InputError(f"{folder / RECORD} is damaged at {key!r}. Run the scenario again.")
     names = dict.fromkeys([*_REQUIRED_TABLES.get(record["kind"], ()), *record["tables"]])
     return record, {

@@ -56,3 +56,15 @@ def test_runs_from_folders_are_whole(base, tmp_path):
         mortplug.compare(base.save(tmp_path, report=False)).runs[0].tables.keys()
         == base.tables.keys()
     )
+
+
+def test_runs_that_differ_in_much_keep_short_labels(base):
+    much = (
+        "country=DUNMARK",
+        "model=lee_miller",
+        "ages.first=5",
+        "annuity.deferral=5",
+        "ungrouping=cohort",
+    )
+    labels = mortplug.compare([base, run(much), run(much, "simulation.seed=1")]).labels
+    assert labels[2] == "country=DUNMARK, ungrouping=cohort, model=lee_miller, simulation.seed=1"

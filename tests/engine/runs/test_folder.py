@@ -82,6 +82,7 @@ def test_saving_over_a_run_keeps_it_and_the_users_own_files(folder):
         ("run.json", lambda text: text[:100], "cannot be read"),
         ("run.json", lambda text: text.replace('"format": 1', '"format": 2'), "Upgrade mortplug"),
         ("run.json", lambda text: text.replace('"years"', '"yrs"'), "damaged at 'years'"),
+        ("run.json", lambda text: text.replace('"code"', '"id"'), "damaged at 'country'"),
         ("table.csv", lambda text: text[:1000], "table.csv is damaged"),
         ("dynamics.csv", lambda text: text.replace("0", "x"), "dynamics.csv is damaged"),
     ],
