@@ -1,6 +1,7 @@
 """`mortplug inspect`: what a file or folder holds."""
 
 import argparse
+import io
 import sys
 from typing import Any
 
@@ -36,6 +37,8 @@ def main(argv: list[str]) -> int:
     countries = Countries(registry().countries())
     frames = [contents.distinct_rows(parsed, countries) for parsed in reading.parsed]
     if as_csv:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(encoding="utf-8")  # as every CSV file is, whatever the locale
         write_csv(contents.as_listed(pd.concat(frames)), sys.stdout)
         return 0
     console = Console()

@@ -47,7 +47,8 @@ def test_a_baseline_that_does_not_exist(base):
 
 
 def test_years_that_the_data_decided_are_a_difference(base):
-    differences = mortplug.compare([base, run("ungrouping=none")]).differences
+    with pytest.warns(UserWarning, match="Annuities of 2020-2021 are not compared"):
+        differences = mortplug.compare([base, run("ungrouping=none")]).differences
     assert list(differences["years used"]) == ["1988-2020", "1988-2019"]
 
 
