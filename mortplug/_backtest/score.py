@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 
 from mortplug import _pipeline
 from mortplug._config.options import plain
@@ -19,7 +18,7 @@ from mortplug._notes import warn
 from mortplug._projection.observed import observed_life_expectancy
 from mortplug._projection.outcomes import Outcome, Plan, make_plan
 from mortplug._projection.project import Projection
-from mortplug._runs.format import TABLES
+from mortplug._runs.format import frame
 from mortplug._runs.record import make_record
 from mortplug._runs.run import Run
 from mortplug._types import Floats, Ints
@@ -61,9 +60,8 @@ def backtest(scenario: Scenario) -> Run:
     stored = replace(fitted.stored, inputs=inputs, synthetic=synthetic)
     record = make_record(scenario, stored, origin, fitted.pool_last, warnings)
     record["kind"] = "backtest"
-    rows = {"scores": scores, "deviance": deviances}
     return Run(
-        record, {name: pd.DataFrame(r, columns=TABLES[name].split()) for name, r in rows.items()}
+        record, {"scores": frame("scores", scores), "deviance": frame("deviance", deviances)}
     )
 
 

@@ -43,7 +43,12 @@ def main(argv: list[str]) -> int:
     elif not download.saved:
         raise InputError(f"Found no data for {', '.join(codes)}. Try other providers with --from.")
     if download.saved:
-        command = ["mortplug", "data=folder", f"data.path={folder}", *_keys(pool, named, codes)]
+        command = [
+            "mortplug",
+            "data=folder",
+            f"data.path={folder}",
+            *_keys(plugins, pool, named, codes),
+        ]
         print(f"Files saved in {folder}: {len(download.saved)}. To run a projection on them:")
         print(f"  {shlex.join(command)}")
     return 1 if download.failures else 0
@@ -109,14 +114,14 @@ def _codes(countries: Countries, labels: list[str]) -> list[str]:
     return list(dict.fromkeys(map(countries.code, labels)))
 
 
-def _keys(pool: str | None, named: list[str], codes: list[str]) -> list[str]:
+def _keys(plugins: Registry, pool: str | None, named: list[str], codes: list[str]) -> list[str]:
     """The config keys for a run that needs no more than what was fetched."""
     from mortplug._config.compose import Composed
 
-    country = named[0] if named else Composed(["data=folder"], registry()).single()["country"]
+    country = named[0] if named else Composed(["data=folder"], plugins).single()["country"]
     scope = f"pool={pool}" if pool else f"pool.countries=[{','.join(codes)}]"
     if len(codes) == 1:
-        models = (e for e in registry().entries("model") if issubclass(e.value, Model))
+        models = (e for e in plugins.entries("model") if issubclass(e.value, Model))
         alone = sorted((e for e in models if not e.value.needs_pool), key=_built_in_first)
         scope = f"model={alone[0].name}"
     return [scope, f"country={country if country in codes else codes[0]}", "years.first=auto"]

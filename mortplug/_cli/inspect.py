@@ -25,7 +25,8 @@ def main(argv: list[str]) -> int:
     arguments = vars(_parser().parse_args(argv))
     path, as_csv = arguments.pop("path"), arguments.pop("csv")
     hints = Hints(columns=dict(arguments.pop("columns")), **arguments)
-    reading = Reading(registry().all_of("reader"))
+    plugins = registry()
+    reading = Reading(plugins.all_of("reader"))
     try:
         blocks = reading.read(path, hints)
     except InputError as error:
@@ -34,7 +35,7 @@ def main(argv: list[str]) -> int:
         raise
     if not blocks:
         raise InputError(f"{path} holds no deaths, exposures or population that can be read.")
-    countries = Countries(registry().countries())
+    countries = Countries(plugins.countries())
     frames = [contents.distinct_rows(parsed, countries) for parsed in reading.parsed]
     if as_csv:
         if isinstance(sys.stdout, io.TextIOWrapper):

@@ -40,12 +40,12 @@ class Composed:
         self, overrides: Sequence[str], plugins: Registry, config_dirs: Sequence[Path] = ()
     ) -> None:
         self._loader = _loader(plugins, config_dirs)
-        self._overrides = [rewrite(override, _ALL_GROUPS) for override in overrides]
+        rewritten = [rewrite(override, _ALL_GROUPS) for override in overrides]
         with _as_input_errors():
-            self._parsed = OverridesParser.create(self._loader).parse_overrides(self._overrides)
+            self._parsed = OverridesParser.create(self._loader).parse_overrides(rewritten)
             self._check_choices(plugins)
             self._config = self._loader.load_configuration(
-                "config", self._overrides, RunMode.MULTIRUN, from_shell=False
+                "config", rewritten, RunMode.MULTIRUN, from_shell=False
             )
 
     @property

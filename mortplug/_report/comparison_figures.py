@@ -1,6 +1,5 @@
 """The figures of a comparison."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 from typing import Any
@@ -10,7 +9,7 @@ import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
-from mortplug._report.comparison_views import headline_year, shown
+from mortplug._report.comparison_views import headline_year, scenarios_by_model, shown
 from mortplug._report.plotting import COLOURS, INK, Plot, describe, fan, finish, panels, styled
 from mortplug._report.sweep_axes import draw_curves, swept_numbers
 from mortplug._report.views import MEASURE_NAMES, quantile_scaled, sex_name
@@ -89,9 +88,7 @@ def _overlays(comparison: Comparison) -> Iterator[Plot]:
 def _groups(comparison: Comparison) -> dict[str, list[int]]:
     """All scenarios, or a figure for each model if they are too many for one."""
     everything = list(comparison.runs)
-    groups = defaultdict(list)
-    for scenario, run in comparison.runs.items():
-        groups[run.config["model"]["name"]].append(scenario)
+    groups = scenarios_by_model(comparison)
     kept = {name: own for name, own in groups.items() if own != [comparison.baseline]}
     return kept if len(everything) > _MOST_FANS and len(kept) <= _MOST_GROUPS else {"": everything}
 

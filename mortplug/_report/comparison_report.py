@@ -20,7 +20,7 @@ def write_comparison(comparison: Comparison, folder: Path) -> Path:
     if runs:
         year = views.headline_year(comparison)
         last = int(min(run.life_expectancy["year"].max() for run in runs))
-        shown = dict.fromkeys([("cohort", year), ("period", last), ("annuity", None)])
+        shown = [("cohort", year), ("period", last), ("annuity", None)]
         results = [
             views.against_baseline(comparison, *each)
             for each in shown

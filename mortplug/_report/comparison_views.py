@@ -109,13 +109,17 @@ def against_baseline(comparison: Comparison, kind: str, year: int | None) -> Vie
     return View(f"{MEASURE_NAMES[kind]} in {year}", head, rows, note, 2)
 
 
-def by_model(comparison: Comparison) -> Iterator[View]:
-    """For each model, the two tables that the paper gives: dynamics, and cohort life expectancy."""
+def scenarios_by_model(comparison: Comparison) -> dict[str, list[int]]:
     models = defaultdict(list)
     for scenario, run in comparison.runs.items():
         models[run.config["model"]["name"]].append(scenario)
+    return dict(models)
+
+
+def by_model(comparison: Comparison) -> Iterator[View]:
+    """For each model, the two tables that the paper gives: dynamics, and cohort life expectancy."""
     year = headline_year(comparison)
-    for model, scenarios in models.items():
+    for model, scenarios in scenarios_by_model(comparison).items():
         dynamics = [
             comparison.runs[s].tables["dynamics"].set_index(["parameter", "sex"])["value"]
             for s in scenarios

@@ -9,7 +9,7 @@ from mortplug._config.settings import Settings
 from mortplug._data.bands import UNKNOWN_AGE, finest
 from mortplug._data.dataset import Dataset
 from mortplug._data.merge import FITTED_MEASURES, Merged
-from mortplug._runs.format import TABLES
+from mortplug._runs.format import frame
 from mortplug._types import Ints
 
 #: For the pool's other countries, and for weekly deaths, a run folder keeps this many last years.
@@ -31,7 +31,7 @@ def tables(
     return {
         "observed": data.table(settings.sexes, shown),
         "sources": sources(data, settings.sexes, used),
-        "weekly": pd.DataFrame(weekly, columns=TABLES["weekly"].split()),
+        "weekly": frame("weekly", weekly),
     }
 
 
@@ -49,7 +49,7 @@ def sources(data: Dataset, sexes: Sequence[str], used: Mapping[str, Ints]) -> pd
                     PurePath(file).name for source in found for file in source.files
                 )
                 rows.append((country, year, measure, " + ".join(labels), "; ".join(files)))
-    return pd.DataFrame(rows, columns=TABLES["sources"].split())
+    return frame("sources", rows)
 
 
 def credits(data: Dataset, sexes: Sequence[str], used: Mapping[str, Ints]) -> list[str]:

@@ -5,7 +5,7 @@ reading does without them. Any other change needs a new FORMAT, and a migration 
 """
 
 import json
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -61,6 +61,11 @@ _INNER_KEYS = {
     "years": ("first", "last", "pool_last", "last_observed", "excluded"),
     "config": ("model", "closure", "projection", "simulation", "annuity", "output"),
 }
+
+
+def frame(name: str, rows: Sequence[tuple[object, ...]]) -> pd.DataFrame:
+    """Rows under the columns that the format gives this table."""
+    return pd.DataFrame(rows, columns=TABLES[name].split())
 
 
 def write_tables(folder: Path, tables: Mapping[str, pd.DataFrame], *, synthetic: bool) -> None:

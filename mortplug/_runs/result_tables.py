@@ -12,7 +12,7 @@ from mortplug._projection.observed import observed_life_expectancy
 from mortplug._projection.outcomes import Outcome, Plan
 from mortplug._projection.project import Projection, replicate_of_path
 from mortplug._projection.tables import series_of
-from mortplug._runs.format import TABLES
+from mortplug._runs.format import TABLES, frame
 from mortplug._types import Floats
 
 
@@ -42,9 +42,9 @@ def tables(
         (labels[i], labels[j], v) for (i, j), v in np.ndenumerate(calibration.process.covariance)
     ]
     found = {
-        "parameters": _frame("parameters", _parameters(calibration)),
-        "dynamics": _frame("dynamics", _dynamics(calibration)),
-        "covariance": _frame("covariance", covariance),
+        "parameters": frame("parameters", _parameters(calibration)),
+        "dynamics": frame("dynamics", _dynamics(calibration)),
+        "covariance": frame("covariance", covariance),
         "table": _life_table(plan, projection),
         "life_expectancy": summary("life_expectancy", "period", "cohort"),
         "death_probability": summary("death_probability", "q"),
@@ -100,13 +100,9 @@ def against_observed(
         for year, value in zip(years, values, strict=True)
     ]
     return {
-        "fit": _frame("fit", fits),
-        "observed_life_expectancy": _frame("observed_life_expectancy", rows),
+        "fit": frame("fit", fits),
+        "observed_life_expectancy": frame("observed_life_expectancy", rows),
     }
-
-
-def _frame(name: str, rows: Sequence[tuple[object, ...]]) -> pd.DataFrame:
-    return pd.DataFrame(rows, columns=TABLES[name].split())
 
 
 def _summary(projection: Projection, plan: Plan, key: Outcome, levels: Sequence[float]) -> Floats:

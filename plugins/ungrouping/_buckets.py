@@ -47,13 +47,12 @@ def match(shape: Floats, buckets: Buckets, fallback: Floats | None = None) -> Fl
     return counts
 
 
-def observed_before(population: Population, column: int, ages: Ints, *measures: Measure) -> Ints:
+def observed_before(population: Population, column: int, ages: Ints, measure: Measure) -> Ints:
     """The columns before this one whose single ages were given and not ungrouped."""
     known = np.arange(len(population.years)) < column
-    for measure in measures:
-        wanted = population.death_buckets if measure == "deaths" else population.exposure_buckets
-        known &= ~np.isin(population.years, list(wanted))
-        known &= np.isfinite(getattr(population, measure)[ages]).mean(axis=0) > 0.5
+    wanted = population.death_buckets if measure == "deaths" else population.exposure_buckets
+    known &= ~np.isin(population.years, list(wanted))
+    known &= np.isfinite(getattr(population, measure)[ages]).mean(axis=0) > 0.5
     if not known.any():
         raise no_history(population, column, "an earlier year with single ages")
     return np.flatnonzero(known)
